@@ -8,8 +8,8 @@ import numpy as np
 from scipy import stats
 
 import gwlib as gw
-from gwlib.distribution import Distribution
-from gwlib.values import Reals
+from gwlib.base.arrays import Reals
+from gwlib.base.distribution import Distribution
 
 from .tables import header, row
 

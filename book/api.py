@@ -17,7 +17,8 @@ INTRODUCTION = """\
 <!-- Made from the docstrings by `uv run python -m book.api`. Edit those, not this page. -->
 
 This page lists all that is public. Any other name may change. The examples assume
-`import gwlib as gw`, and the names of the module that they belong to.
+`import gwlib as gw`, and the names of the module that they belong to. Pickles pass laws and results
+between processes, and are no storage format.
 """
 MODULES = {
     "The main functions": ["gwlib"],
@@ -29,14 +30,14 @@ MODULES = {
 }
 # Returned by the functions above. Users read these, and never build them.
 RESULTS = [
-    "distribution.Distribution",
+    "base.distribution.Distribution",
     "inversion.Limit",
     "laguerre.LaguerreFit",
     "gengamma.GammaFit",
     "poincare.PoincareSeries",
     "forecast.EstablishmentTime",
-    "discrete.Discrete",
-    "resampling.Bootstrap",
+    "finite.Discrete",
+    "data.Bootstrap",
     "pcr.Estimate",
     "teaching.report.Report",
 ]

@@ -18,10 +18,10 @@ from jupytext.config import load_jupytext_config
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
-from gwlib.teaching.output import WIDGET
+from gwlib.teaching.display import WIDGET
 
 NOTEBOOKS = Path(__file__).resolve().parent.parent / "notebooks"
-SCRIPTS = sorted(p for p in NOTEBOOKS.rglob("*.py") if ".ipynb_checkpoints" not in p.parts)
+SCRIPTS = sorted([*NOTEBOOKS.glob("*.py"), *NOTEBOOKS.glob("coursework/*.py")])
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 
 

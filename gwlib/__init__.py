@@ -3,6 +3,10 @@
 Describe how individuals reproduce with an `Offspring` law, pass it to `limit`, and ask the result
 for densities, quantiles or forecasts.
 
+The files beside this one are the paper. Read `series` and `poincare` for Section 2, `pascal` and
+`laguerre` for Section 3, `gengamma` and `examples` for Section 4, and `forecast` for Section 1.1.
+`transform` and `pcr` go beyond it. The folders hold machinery, and each says what it is for.
+
 Examples
 --------
 >>> import gwlib as gw
@@ -12,18 +16,16 @@ Examples
 """
 
 from . import examples, pcr
-from .checks import AccuracyWarning
+from .base import aliases
+from .base.checks import AccuracyWarning
+from .data import bootstrap, read_offspring
+from .finite import hitting_time, population_size, simulate
 from .forecast import establishment_time, exceedance_probability, prediction_interval
-from .generations import population_size
 from .gengamma import gamma_fit
-from .hitting import hitting_time
-from .inversion import limit
 from .laguerre import laguerre_fit
-from .offspring import Offspring
+from .models import Offspring
 from .poincare import solve_poincare
-from .reading import read_offspring
-from .resampling import bootstrap
-from .simulation import simulate
+from .transform import limit
 
 __all__ = [
     "AccuracyWarning",
@@ -43,3 +45,5 @@ __all__ = [
     "simulate",
     "solve_poincare",
 ]
+
+aliases.install(__name__)

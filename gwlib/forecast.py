@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
-from .distribution import Distribution, Quantiles
-from .values import Reals, real_array
+from .base import checks
+from .base.arrays import Reals, real_array
+from .base.distribution import Distribution, Quantiles
+from .models import generating_function
 
 
 def _survivor(W: Distribution) -> tuple[Distribution, float]:
     """W given survival, and log m."""
     if not isinstance(W, Distribution):
         raise TypeError(f"W must be a distribution such as gw.limit(law), not {W!r:.60}.")
-    return W.given_survival(), math.log1p(W.law._P.excess)
+    return W.given_survival(), math.log1p(generating_function(W.law).excess)
 
 
 def _generations(generation: ArrayLike) -> Reals:

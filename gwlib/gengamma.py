@@ -1,21 +1,20 @@
 """The generalised gamma fit of Morris, Maclean and Black (the paper's Section 4.3)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import optimize, special
 
-from . import checks
-from .distribution import Distribution
-from .fitting import measured
-from .offspring import Offspring, growing
+from .base import checks, limits
+from .base.arrays import Reals
+from .base.distribution import Distribution
+from .inversion import error_of
+from .models import Offspring, generating_function, growing
 from .poincare import scaled_moments
-from .values import Reals
+from .transform import PoincareTransform
 
 __all__ = ["GammaFit", "gamma_fit"]
-
-MAX_MOMENTS = 40
 
 
 def _log_moments(n: Reals, c1: float, c2: float, c3: float) -> Reals:
@@ -98,12 +97,12 @@ def gamma_fit(law: Offspring, moments: int = 5) -> GammaFit:
     >>> [round(c, 2) for c in gw.gamma_fit(gw.examples.P1).parameters]
     [1.3, 1.5, 1.87]
     """
-    law = growing(law)
-    count = checks.whole("moments", moments, 3, MAX_MOMENTS, "A few usually fit best.")
-    q, survival = law._extinction
+    P = generating_function(law := growing(law))
+    count = checks.whole("moments", moments, 3, limits.GAMMA_MOMENTS, "A few usually fit best.")
+    q, survival = P.extinction
     n = np.arange(1.0, count + 1)
     # Logarithms of the moments of V = (1 − q) W given survival, which has mean 1.
-    target = np.log(scaled_moments(law._P, count, survival)[1:] / survival) + special.gammaln(n + 1)
+    target = np.log(scaled_moments(P, count, survival)[1:] / survival) + special.gammaln(n + 1)
     shape = 1 / max(math.expm1(target[1]), 1e-8)
 
     def log_ratios(logs: Reals) -> Reals:
@@ -126,4 +125,5 @@ def gamma_fit(law: Offspring, moments: int = 5) -> GammaFit:
     if not result.success:
         checks.warn("The search for the three parameters did not converge. Try gw.limit(law).")
     c1, c2, c3 = np.exp(logs).tolist()
-    return measured(GammaFit(law, q, survival, 1.0, (c1 / survival, c2, c3)), "generalised gamma")
+    fit = GammaFit(law, q, survival, 1.0, (c1 / survival, c2, c3))
+    return replace(fit, _error=error_of(fit, "generalised gamma", PoincareTransform))

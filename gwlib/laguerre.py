@@ -1,7 +1,7 @@
 """The paper's density: Laguerre polynomials that match the moments of W (Section 3)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,19 +10,17 @@ from numpy.typing import ArrayLike
 from scipy import linalg, special
 from scipy.optimize import elementwise
 
-from . import checks
-from .distribution import Distribution
-from .fitting import measured
-from .offspring import Offspring, growing
+from .base import checks, limits
+from .base.arrays import Reals, Seed, on_interval, real_array
+from .base.distribution import Distribution
+from .finite import simulate
+from .inversion import error_of
+from .models import Offspring, generating_function, growing
 from .pascal import pascal_matrix
 from .poincare import scaled_moments
-from .simulation import simulate
-from .values import Reals, Seed, on_interval, real_array
+from .transform import PoincareTransform
 
 __all__ = ["LaguerreFit", "alpha_of", "histogram_beta", "laguerre_fit"]
-
-MAX_MOMENTS = 200
-MAX_TERMS = 100
 
 
 def alpha_of(law: Offspring) -> float:
@@ -34,20 +32,21 @@ def alpha_of(law: Offspring) -> float:
     >>> round(alpha_of(gw.examples.P2), 4)
     -0.1209
     """
-    law = growing(law)
-    slope = law._P.slope(law.extinction_probability())
+    P = generating_function(growing(law))
+    q, survival = P.extinction
+    slope = P.slope(q)
     if slope == 0:
-        cause = "p_0 = p_1 = 0 (the Böttcher case)" if law._P.smallest > 1 else "it underflows"
+        cause = "p_0 = p_1 = 0 (the Böttcher case)" if P.smallest > 1 else "it underflows"
         raise ValueError(
             f"α is undefined, since P′(q) = 0: {cause}. The density then vanishes at 0 faster "
             "than any power of x, so no Laguerre basis suits it. gw.limit(law) handles this law."
         )
-    log_slope, survival = math.log(slope), law._extinction[1]
-    if law._P.excess < 1e-4:  # P′(q) is too close to 1 for log
-        terms = law._P.expansion_at_one(60, -survival) * np.arange(61)
+    log_slope = math.log(slope)
+    if P.excess < 1e-4:  # P′(q) is too close to 1 for log
+        terms = P.expansion_at_one(60, -survival) * np.arange(61)
         if abs(terms[-1]) < 1e-17 * terms[2]:
-            log_slope = math.log1p(law._P.excess - terms[2:].sum() / survival)
-    alpha = -log_slope / math.log1p(law._P.excess) - 1
+            log_slope = math.log1p(P.excess - terms[2:].sum() / survival)
+    alpha = -log_slope / math.log1p(P.excess) - 1
     return alpha if abs(alpha) > 1e-12 else 0.0  # its sign decides the density at 0
 
 
@@ -208,11 +207,11 @@ def laguerre_fit(
     """
     law = growing(law)
     way_out = "Rounding errors swamp the fit long before that. gw.limit(law) needs no moments."
-    moments = checks.whole("moments", moments, 3, MAX_MOMENTS, way_out)
-    terms = checks.whole("terms", terms, 1, MAX_TERMS, way_out)
+    moments = checks.whole("moments", moments, 3, limits.LAGUERRE_MOMENTS, way_out)
+    terms = checks.whole("terms", terms, 1, limits.LAGUERRE_TERMS, way_out)
     if terms > moments:
         raise ValueError(f"{moments} moments cannot fix {terms} terms. Ask for fewer terms.")
-    alpha, (q, survival) = alpha_of(law), law._extinction
+    alpha, (q, survival) = alpha_of(law), generating_function(law).extinction
     beta = _default_beta(law, alpha, moments) if beta is None else checks.positive("beta", beta)
 
     # b_i = E[(βW)^i | W > 0] Γ(α + 1) / Γ(α + i + 1), with the gamma ratio as a running product.
@@ -230,12 +229,12 @@ def laguerre_fit(
                 f"With beta = {beta:g} the expansion diverges so badly that it describes no "
                 "distribution. Lower beta or the number of terms, or use gw.limit(law)."
             )
-    return measured(fit, "Laguerre")
+    return replace(fit, _error=error_of(fit, "Laguerre", PoincareTransform))
 
 
 def _moments(law: Offspring, count: int, beta: float) -> Reals:
     try:
-        return scaled_moments(law._P, count - 1, beta)
+        return scaled_moments(generating_function(law), count - 1, beta)
     except ValueError:
         raise ValueError(
             f"float64 cannot hold {count} moments of βW for this law, with β = {beta:g}. Lower "
@@ -244,7 +243,7 @@ def _moments(law: Offspring, count: int, beta: float) -> Reals:
 
 
 def _default_beta(law: Offspring, alpha: float, moments: int) -> float:
-    second = (alpha + 2) / (2 * float(scaled_moments(law._P, 2)[2]))
+    second = (alpha + 2) / (2 * float(scaled_moments(generating_function(law), 2)[2]))
     n = min(moments - 1, 79)
     a = _moments(law, n + 1, second)  # E[(β_2 W)ⁿ] / n!
     return second * min(2.0, (alpha + n) / n * float(a[n - 1] / a[n]))

@@ -5,17 +5,15 @@ import decimal
 import numpy as np
 from scipy import special
 
-from . import checks
-from .values import Numbers, Reals
+from .base import checks, limits
+from .base.arrays import Numbers, Reals
 
 __all__ = ["condition_number", "moment_matrix", "pascal_matrix"]
-
-MAX_ROWS = 400
 
 
 def _binomials(rows: int, columns: int) -> Numbers:
     """Pascal's triangle in Python's unbounded integers."""
-    rows = checks.whole("rows", rows, 1, MAX_ROWS)
+    rows = checks.whole("rows", rows, 1, limits.PASCAL_ROWS)
     M = np.zeros((rows, checks.whole("columns", columns, 1, rows)), dtype=object)
     M[:, 0] = 1
     for i in range(1, rows):

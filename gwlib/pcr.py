@@ -20,16 +20,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special, stats
 
-from . import checks
-from .inversion import limit
-from .offspring import MAX_FOUNDERS, Offspring
-from .values import Reals, real_array
+from .base import checks, limits
+from .base.arrays import Reals, real_array
+from .models import Offspring
+from .transform import limit
 
 __all__ = ["estimate", "log_likelihood"]
 
 _TAIL = 1e-11  # W's law is not resolved further into its tails than this
 _MISFIT = 0.001  # a smaller p-value gets a warning
-_MAX_EFFICIENCY = 0.999
 
 
 @dataclass(frozen=True, repr=False)
@@ -254,9 +253,9 @@ class _Model:
 
 def _model(efficiency: float, threshold: float, loading: str, noise: float) -> _Model:
     p = checks.finite("efficiency", efficiency)
-    if not 0 < p <= _MAX_EFFICIENCY:
+    if not 0 < p <= limits.EFFICIENCY:
         meant = p - 1 if p <= 2 else p / 100
-        if 0 < meant <= _MAX_EFFICIENCY:
+        if 0 < meant <= limits.EFFICIENCY:
             hint = f"For {f'a factor of {p:g} a cycle' if p <= 2 else f'{p:g}%'}, give {meant:g}."
         elif p > 0:
             hint = "At 1 (100%, a factor of 2) nothing is random. For nearly perfect, give 0.99."
@@ -264,7 +263,7 @@ def _model(efficiency: float, threshold: float, loading: str, noise: float) -> _
             hint = "For 90%, give 0.9."
         raise ValueError(
             "efficiency is the chance that a molecule is copied in a cycle, above 0 and at most "
-            f"{_MAX_EFFICIENCY}, not {p:g}. {hint}"
+            f"{limits.EFFICIENCY}, not {p:g}. {hint}"
         )
     if checks.finite("threshold", threshold) < 1000:
         raise ValueError(
@@ -281,7 +280,7 @@ def _model(efficiency: float, threshold: float, loading: str, noise: float) -> _
 def _crossing(p: float, copies: float, poisson: bool) -> tuple[Any, float, float]:
     """The law of W in a well that is not empty, and the ends of its resolved range."""
     W: Any
-    if copies <= MAX_FOUNDERS:
+    if copies <= limits.FOUNDERS:
         founders = Offspring.poisson(copies) if poisson else int(copies)
         W = limit(Offspring({1: 1 - p, 2: p}), founders).given_survival()
     else:  # a sum of so many W's, each of variance (1 − p) / (1 + p), is normal

@@ -17,11 +17,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from . import checks
-from .generating import GeneratingFunction
-from .offspring import Offspring, growing
-from .series import COMPOSITIONS, MAX_ORDER, coefficients_of, compose, toeplitz_matrix
-from .values import Frozen, Reals
+from .base import checks, limits
+from .base.arrays import Frozen, Reals
+from .models import GeneratingFunction, Offspring, generating_function, growing
+from .series import COMPOSITIONS, coefficients_of, compose, toeplitz_matrix
 
 __all__ = ["PoincareSeries", "jacobian", "solve_poincare"]
 
@@ -156,8 +155,10 @@ def solve_poincare(
     >>> series.converged
     True
     """
-    law = growing(law)
-    order = checks.whole("order", order, 2, MAX_ORDER, "Most series leave float64's range sooner.")
+    P = generating_function(law := growing(law))
+    order = checks.whole(
+        "order", order, 2, limits.ORDER, "Most series leave float64's range sooner."
+    )
     checks.choice("method", method, ("newton", "fixed-point", "forward"))
     checks.choice("composition", composition, COMPOSITIONS)
     tol = checks.positive("tol", tol)
@@ -167,15 +168,15 @@ def solve_poincare(
     guess = _starting_series(start, order)
 
     # Forward substitution is so cheap that it also tells the iterations if their answer can fit.
-    a = scaled_moments(law._P, order)
+    a = scaled_moments(P, order)
     if a[1:].min() < 1e-290:
         raise out_of_range(order, int(np.argmax(a[1:] < 1e-290)))
     with np.errstate(over="ignore", invalid="ignore"):
         if method == "forward":
-            equation = _Equation(law._P, order)
+            equation = _Equation(P, order)
             residuals = [equation.residual(a, equation.higher_terms(a))]
         else:
-            a, equation = guess, _Equation(law._P, order, composition)
+            a, equation = guess, _Equation(P, order, composition)
             step = equation.newton_step if method == "newton" else equation.fixed_point_step
             residuals = _iterate(equation, step, a, tol, max_iterations)
     converged = method == "forward" or residuals[-1] <= tol
@@ -246,13 +247,13 @@ def jacobian(law: Offspring, series: ArrayLike) -> Reals:
            [ 1.5 ,  0.  ,  0.  ],
            [-1.5 ,  1.5 ,  0.75]])
     """
-    law, phi = growing(law), coefficients_of("series", series)
+    P, phi = generating_function(growing(law)), coefficients_of("series", series)
     if phi[0] != 1:
         raise ValueError(f"series must begin with φ_0 = 1, not {phi[0]:g}.")
-    order = checks.whole("The order of the series", len(phi) - 1, 0, MAX_ORDER)
+    order = checks.whole("The order of the series", len(phi) - 1, 0, limits.ORDER)
     with np.errstate(over="ignore", invalid="ignore"):
-        D = law.mean() ** np.arange(order + 1.0)
-        derivative = law._P.expansion_at_one(order + 1, 1.0)[1:] * np.arange(1, order + 2)
+        D = P.mean ** np.arange(order + 1.0)
+        derivative = P.expansion_at_one(order + 1, 1.0)[1:] * np.arange(1, order + 2)
     fits = np.isfinite(D) & np.isfinite(derivative)
     if not fits.all():
         raise out_of_range(order, int(np.argmin(fits)) - 1)

@@ -7,12 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft, linalg
 
-from . import checks
-from .values import Reals, real_array
+from .base import checks, limits
+from .base.arrays import Reals, real_array
 
 __all__ = ["compose", "krylov_matrix", "toeplitz_matrix"]
-
-MAX_ORDER = 2000
 
 Operation = Callable[[Reals, Reals], Reals]
 
@@ -36,7 +34,7 @@ def toeplitz_matrix(series: ArrayLike) -> Reals:
            [ 2., -1.,  1.]])
     """
     column = coefficients_of("series", series)
-    checks.whole("The order of the series", len(column) - 1, 0, MAX_ORDER)
+    checks.whole("The order of the series", len(column) - 1, 0, limits.ORDER)
     return np.asarray(linalg.toeplitz(column, np.zeros_like(column)))
 
 

@@ -1,4 +1,4 @@
-"""The Laplace transform of W anywhere in the right half plane, from the Poincaré equation.
+"""The Laplace transform of W anywhere, from the Poincaré equation, and the law of W from that.
 
 Near 0 a short Taylor series is exact to rounding. Further out, φ(s) = P(P(...P(φ(s / mⁿ)))).
 """
@@ -9,94 +9,102 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .offspring import Offspring, as_founders, growing
+from .base import limits
+from .base.arrays import CHUNK, Numbers, Reals, real_array
+from .base.polynomial import horner
+from .base.seam import Lines, State, Transform
+from .inversion import Limit, invert
+from .models import Leap, Offspring, Survivors, Table, as_founders, generating_function, growing
 from .poincare import scaled_moments
-from .polynomial import horner
-from .survivors import Leap, Pair, Survivors
-from .table import Table
-from .values import CHUNK, Numbers, Reals, real_array
+from .series import compose
 
 __all__ = ["laplace_transform"]
-
-MAX_MEAN = 1_000_000
-MAX_DEGREE = 100_000
-MIN_EXCESS = 1e-12
-MAX_SLOW_FAMILY = 2000  # surviving lines in one family, or a million times m − 1 if that is more
 
 _ORDER = 24
 
 
-class Transform:
-    """E[exp(−sW) | W > 0] for one law and its founders.
+class PoincareTransform(Transform):
+    """The transform of W for one offspring law and its founders.
 
-    Attributes
-    ----------
-    ratio : float
-        The factor by which `advance` multiplies s. It is m, or a power of m if m is close to 1.
-    decay : float
-        The factor by which it multiplies the transform of one line when s is large: P′(q) for
-        each generation.
-    radius : float
-        The Taylor series is used for |s| up to this.
+    A state is the pair (ψ, 1 − ψ) for one surviving line. The ratio is m, or a power of m if m is
+    close to 1. The Taylor series is used for |s| up to `radius`.
     """
 
-    def __init__(self, law: Offspring, founders: Offspring) -> None:
-        _check_size(law)
-        self.P, self.first = law._P, founders._P
-        q, self.line_survival = law._extinction
-        self.survival = self.first.any_survives(self.line_survival)
+    def __init__(self, law: Offspring, founders: int | Offspring = 1) -> None:
+        self.law, self.founders = growing(law), as_founders(founders)
+        self.P = P = generating_function(self.law)
+        self.first = first = generating_function(self.founders)
+        _check_size(self.law)
+        q, self.line_survival = P.extinction
+        self.survival = first.any_survives(self.line_survival)
         if self.survival <= 0.5:
             self.atom = 1 - self.survival
         elif q > 0.5:  # a million founders would multiply the rounding error of q by a million
-            self.atom = math.exp(self.first.cumulant(np.log1p([-self.line_survival]))[0])
+            self.atom = math.exp(first.cumulant(np.log1p([-self.line_survival]))[0])
         else:
-            self.atom = float(self.first.value(np.array([q]))[0])
-        self._founders = None
-        if self.first != Table.constant(1):
-            self._founders = Survivors(self.first, q, self.line_survival, self.survival)
+            self.atom = float(first.value(np.array([q]))[0])
+        self.gather = None
+        if first != Table.constant(1):
+            self.gather = Survivors(first, q, self.line_survival, self.survival)
 
         self.step: Survivors | Leap
-        if self.P.mean < 1.19:
-            self.step = Leap(self.P, self.line_survival)
-            self.ratio = math.exp(self.step.generations * math.log1p(self.P.excess))
+        if P.mean < 1.19:
+            self.step = Leap(P, self.line_survival)
+            self.ratio = math.exp(self.step.generations * math.log1p(P.excess))
             self.decay = self.step.slope_at_zero
         else:
-            self.step = Survivors(self.P, q, self.line_survival, self.line_survival)
-            self.ratio, self.decay = self.P.mean, self.P.slope(q)
+            self.step = Survivors(P, q, self.line_survival, self.line_survival)
+            self.ratio, self.decay = P.mean, P.slope(q)
+        if self.line_survival == 1:  # far left, the fewest possible lines survive and each is small
+            self.decay **= max(1, first.smallest)
 
         # The series of (1 − q) W given W > 0, which has mean 1. Its next term bounds its error.
-        self.series = scaled_moments(self.P, _ORDER + 1, self.line_survival) / self.line_survival
+        self.series = scaled_moments(P, _ORDER + 1, self.line_survival) / self.line_survival
         reach = min(1.0, (1e-18 / self.series[-1]) ** (1 / _ORDER))
         self.radius = float(reach * self.line_survival)
+        spread = math.sqrt(max(2 * self.series[2] - 1, 1e-12))
+        lumpy = any(isinstance(G, Table) and G.variance for G in (P, first))
+        self.lines = Lines(1 / self.line_survival, spread, lumpy)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.law, self.founders)
+
+    @property
+    def origin(self) -> str:
+        count = repr(self.founders) if self.first.variance else f"{self.first.mean:,.0f}"
+        return f"{count} founder(s)"
 
     def steps(self, size: float) -> int:
-        """How many steps lead from inside the Taylor series' disc to |s| = size."""
         return math.ceil(math.log(max(size / self.radius, 1)) / math.log(self.ratio))
 
-    def one_line(self, s: Numbers) -> Pair:
-        """The transform for one founder, and 1 minus it."""
+    def cost(self, steps: int) -> float:
+        return steps * self.step.cost + self.first.cost
+
+    def start(self, s: Numbers) -> State:
         parts = []
-        for start in range(0, len(s), CHUNK):
-            part = s[start : start + CHUNK]
+        for begin in range(0, len(s), CHUNK):
+            part = s[begin : begin + CHUNK]
             steps = self.steps(float(np.abs(part).max()))
             u = -horner(self.series[:-1], part * (-(self.ratio**-steps) / self.line_survival))
             pair = 1 - u, u
             for _ in range(steps):
                 pair = self.step(*pair)
             parts.append(pair)
-        return np.concatenate([z for z, _ in parts]), np.concatenate([u for _, u in parts])
+        return tuple(map(np.concatenate, zip(*parts, strict=True)))
 
-    def advance(self, pair: Pair) -> Pair:
-        """From `one_line(s)` to `one_line(ratio * s)`."""
-        return self.step(*pair)
+    def advance(self, state: State) -> State:
+        return self.step(*state)
 
-    def all_lines(self, pair: Pair) -> Numbers:
-        """From `one_line(s)` to the transform for all the founders together."""
-        return (self._founders(*pair) if self._founders else pair)[0]
+    def value(self, state: State) -> Numbers:
+        return (self.gather(*state) if self.gather else state)[0]
+
+    def line_drop(self, s: Numbers) -> Numbers:
+        return self.start(s)[1]
 
     def cumulants(self, sign: int) -> tuple[Reals, Reals]:
-        """A wide geometric range of t of one sign, and log E[exp(tW)] there, atom included."""
         m = self.P.mean
+        if sign < 0 and self.first.mean * m < 20:
+            return np.zeros(0), np.zeros(0)
         per_step = math.ceil(math.log(m) / 0.15)
         t = sign * self.radius * m ** -(np.arange(per_step) / per_step)
         small = sign * self.radius * np.exp(-0.15 * np.arange(1, 100))
@@ -112,27 +120,38 @@ class Transform:
                 break  # far past the best bound
         return np.concatenate(points), self.first.cumulant(np.concatenate(values))
 
+    def moment(self, n: int) -> float:
+        # E[exp(tW)] is the founders' generating function at one line's E[exp(tW)].
+        unit = max(1.0, self.first.mean)
+        line = unit * scaled_moments(self.P, n, 1 / unit)
+        series = compose(self.first.expansion_at_one(n, 1 / unit), line)
+        return float(series[n] * math.factorial(n) * np.float64(unit) ** n)
+
+    def variance(self) -> float:
+        P = self.P
+        return self.first.mean * P.variance / (P.mean * P.excess) + self.first.variance
+
 
 def _check_size(law: Offspring) -> None:
-    P = law._P
-    if P.mean > MAX_MEAN:
+    P = generating_function(law)
+    if P.mean > limits.MEAN:
         raise ValueError(
-            f"The mean is {P.mean:.3g}, past the limit of {MAX_MEAN:,}. At such a mean, W is close "
-            "to the number of children of the founders divided by m."
+            f"The mean is {P.mean:.3g}, past the limit of {limits.MEAN:,}. At such a mean, W is "
+            "close to the number of children of the founders divided by m."
         )
-    if P.excess < MIN_EXCESS:
+    if P.excess < limits.LEAST_EXCESS:
         raise ValueError(
-            f"The mean exceeds 1 by only {P.excess:.1e}, below the limit of {MIN_EXCESS}. So close "
-            "to 1, W given survival is close to exponential, with mean 1 / (1 − q)."
+            f"The mean exceeds 1 by only {P.excess:.1e}, below the limit of {limits.LEAST_EXCESS}. "
+            "So close to 1, W given survival is close to exponential, with mean 1 / (1 − q)."
         )
-    if isinstance(P, Table) and P.values[P.probabilities > 1e-30][-1] > MAX_DEGREE:
+    if isinstance(P, Table) and P.values[P.probabilities > 1e-30][-1] > limits.DEGREE:
         raise ValueError(
-            f"The table runs to {P.degree:,} children, past the limit of {MAX_DEGREE:,}. Use "
+            f"The table runs to {P.degree:,} children, past the limit of {limits.DEGREE:,}. Use "
             "Offspring.poisson or Offspring.negative_binomial, or approximate W by gw.simulate."
         )
     # Slow growth takes many steps, which only a short generating function can combine into leaps.
-    lines = max(MAX_SLOW_FAMILY, 1e6 * P.excess)
-    several, many = P.sf(np.floor([1, lines / law._extinction[1]]))
+    lines = max(limits.SLOW_FAMILY, 1e6 * P.excess)
+    several, many = P.sf(np.floor([1, lines / P.extinction[1]]))
     if many > 1e-18 * several:
         raise ValueError(
             f"The mean, {P.mean:.10g}, is close to 1, and yet rare families have more surviving "
@@ -152,11 +171,44 @@ def laplace_transform(law: Offspring, s: ArrayLike, founders: int | Offspring = 
     >>> laplace_transform(gw.Offspring.linear_fractional(b=0.3, c=0.7), [0, 1, 99]).round(10)
     array([1.  , 0.5 , 0.01])
     """
-    transform = Transform(growing(law), as_founders(founders))
+    transform = PoincareTransform(law, founders)
     points = np.asarray(s, complex) if np.iscomplexobj(s) else real_array("s", s)
     if not (np.abs(points) < 1e250).all() or (points.real < 0).any():
         raise ValueError("s must have a real part of at least 0, and a size below 1e250.")
     if points.size == 0:
         return points
-    values = transform.all_lines(transform.one_line(points.ravel()))
+    values = transform.value(transform.start(points.ravel()))
     return (transform.atom + transform.survival * values).reshape(points.shape)[()]
+
+
+def limit(law: Offspring, founders: int | Offspring = 1) -> Limit:
+    """The distribution of W = lim Z_n / mⁿ, accurate to about ten digits. Start here.
+
+    It evaluates the Laplace transform through the Poincaré equation and inverts it. Nothing is
+    simulated and nothing needs tuning.
+
+    Parameters
+    ----------
+    law : Offspring
+        Any law with a mean above 1 and at least two possible values.
+    founders : int or Offspring
+        Z_0, or its law. With k founders the result is W(k) of the paper's Remark 1, with mean k.
+
+    Returns
+    -------
+    Distribution
+
+    Warns
+    -----
+    AccuracyWarning
+        If, given survival, the CDF may be more than 1e-10 off (`error` says what was reached) or
+        the body of the density more than 1e-9, or if some quantiles are too small for float64.
+
+    Examples
+    --------
+    >>> import gwlib as gw
+    >>> W = gw.limit(gw.examples.black_robin)
+    >>> round(W.atom, 6), round(float(W.cdf(1.34)), 10)
+    (0.179276, 0.7001079251)
+    """
+    return invert(PoincareTransform(law, founders))

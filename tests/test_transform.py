@@ -5,9 +5,8 @@ import pytest
 from scipy import stats
 
 import gwlib as gw
-from gwlib.extent import Bandwidth, support
-from gwlib.offspring import as_founders
-from gwlib.transform import Transform, laplace_transform
+from gwlib.inversion.extent import Bandwidth, support
+from gwlib.transform import PoincareTransform, laplace_transform
 from tests.oracle import Oracle
 
 POINTS = np.array([1e-9, 0.3, 2j, 1 - 5j, 40j, 300 + 100j, 1e6])
@@ -77,7 +76,7 @@ def test_points_outside_the_half_plane_are_refused(s):
 
 @pytest.mark.parametrize("founders", [1, 100, 10_000])
 def test_the_support_is_safe_and_not_wasteful(founders):
-    low, high = support(Transform(EXPONENTIAL, as_founders(founders)))
+    low, high = support(PoincareTransform(EXPONENTIAL, founders))
     truth = stats.gamma(founders)
     assert truth.cdf(low) < 1e-18
     assert 1e-25 < truth.sf(high) < 1e-18
@@ -88,6 +87,6 @@ def test_the_bandwidth_foresees_a_revival_of_the_transform():
     crest = 2 * np.pi * law.mean()  # W is close to the size of the first generation over m
     assert abs(laplace_transform(law, 0.5j * crest)) < 1e-100
     assert abs(laplace_transform(law, 1j * crest)) > 1e-9
-    bandwidth = Bandwidth(Transform(law, as_founders(1)))
+    bandwidth = Bandwidth(PoincareTransform(law))
     assert crest < bandwidth.frequency(1, 30) < 2 * crest
     assert bandwidth.decay(1, crest / 2) < 20 < 30 < bandwidth.decay(1, 1.5 * crest)

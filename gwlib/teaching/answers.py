@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .exercises import QUESTIONS
-from .questions import Function, quiet_call
+from .trials import Function, exercise, quiet_call, stored
 
 
 def check(answer: Function, *, graded: bool = False) -> None:
@@ -26,12 +25,12 @@ def check(answer: Function, *, graded: bool = False) -> None:
     Not yet: extinction([0.25, 0, 0.75]) gave 1. 1 is always a root of P(z) = z...
     """
     name = getattr(answer, "__name__", None)
-    if name not in QUESTIONS:
+    if name is None or name not in stored():
         raise ValueError(
             f"No exercise asks for a function named {name or answer!r:.60}. Pass the function "
             "itself, under the name that the exercise gave it."
         )
-    state, message = QUESTIONS[name].judge(answer)
+    state, message = exercise(name).judge(answer)
     print(message, file=sys.stderr if graded and state != "right" else sys.stdout)
 
 

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from .backdrop import Backdrop
-from .output import show
+from .display import show
 
 WIDTH = 7.6  # inches
 DPI = 125

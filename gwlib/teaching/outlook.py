@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
+from ..base import checks
+from ..finite import hitting_time, population_size
 from ..forecast import establishment_time, exceedance_probability, prediction_interval
-from ..generations import population_size
-from ..hitting import hitting_time
-from ..inversion import Limit, limit
-from ..offspring import Offspring
+from ..inversion import Limit
+from ..models import Offspring
+from ..transform import limit
 
 # After growth by a factor g, the share 1 / g of W's variance is still to be decided.
 _SETTLED, _UNSETTLED = 200, 20

@@ -8,11 +8,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from ..distribution import Distribution
+from ..base.arrays import Reals, Seed
+from ..base.distribution import Distribution
+from ..finite import simulate
 from ..forecast import prediction_interval
-from ..offspring import Offspring
-from ..simulation import simulate
-from ..values import Reals, Seed
+from ..models import Offspring
 from .figures import COLORS
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")

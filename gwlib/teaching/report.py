@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from .. import checks
-from ..hitting import hitting_time
-from ..offspring import Offspring
-from ..resampling import bootstrap
+from ..base import checks
+from ..data import bootstrap
+from ..finite import hitting_time
+from ..models import Offspring, generating_function
 from .figures import COLORS, panels, styled, to_png
 from .outlook import Outlook, warn_if_rough
 from .plots import plot_density, plot_law
@@ -101,7 +101,8 @@ def _as_text(words: str) -> str:
 
 def report_on(law: Offspring, source: str, settings: Settings) -> Report:
     """Work out all that can be said of a law, whether or not it grows."""
-    outlook = Outlook(law, settings.founders) if law._P.excess > 0 and law.var() > 0 else None
+    has_limit = generating_function(law).excess > 0 and law.var() > 0
+    outlook = Outlook(law, settings.founders) if has_limit else None
     forecasts = _forecasts(outlook, settings) if outlook else _without_growth(law, settings)
     rows = (*_basics(law, settings), *forecasts)
     png = _picture(law, outlook, settings, forecasts[1].sampling if outlook else None)
@@ -164,8 +165,8 @@ def _without_growth(law: Offspring, settings: Settings) -> list[Row]:
         UserWarning,
     )
     values = {f"chance of being alive in generation {n}": _alive(law, settings)[-1]}
-    if law._P.excess < 0:
-        values["mean total of all generations, founders included"] = founders / -law._P.excess
+    if (excess := generating_function(law).excess) < 0:
+        values["mean total of all generations, founders included"] = founders / -excess
     try:
         values[f"chance of ever reaching {K}"] = hitting_time(law, K, founders).chance
     except ValueError as refusal:
@@ -177,13 +178,13 @@ def _alive(law: Offspring, settings: Settings) -> list[float]:
     """P(Z_n > 0) for each generation."""
     one_line = [1.0]
     for _ in range(settings.generation):
-        one_line.append(law._P.any_survives(one_line[-1]))
+        one_line.append(generating_function(law).any_survives(one_line[-1]))
     return [-math.expm1(settings.founders * math.log1p(-s)) if s < 1 else 1.0 for s in one_line]
 
 
 def _largest_family(law: Offspring, beyond: float) -> int:
     """The least k with P(θ > k) below `beyond`, but at most 100,000."""
-    return int(np.searchsorted(-law._P.sf(np.arange(100_000.0)), -beyond))
+    return int(np.searchsorted(-generating_function(law).sf(np.arange(100_000.0)), -beyond))
 
 
 def _plot_outlook(ax: Axes, outlook: Outlook, settings: Settings, doubt: Any) -> None:

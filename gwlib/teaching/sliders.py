@@ -13,10 +13,10 @@ import ipywidgets as widgets
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..checks import AccuracyWarning
+from ..base.checks import AccuracyWarning
 from .backdrop import Backdrop
+from .display import view_of
 from .figures import DPI, WIDTH, show_png, styled, to_png
-from .output import view_of
 
 
 class Slider:

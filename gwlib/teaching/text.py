@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import ipywidgets as widgets
 
-from .output import show, view_of
+from .display import show, view_of
 
 Item = TypeVar("Item")
 

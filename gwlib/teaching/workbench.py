@@ -10,10 +10,10 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ..offspring import Offspring
-from ..reading import read_offspring
+from ..data import read_offspring
+from ..models import Offspring
+from .display import view_of
 from .figures import WIDTH, show_png
-from .output import view_of
 from .report import ALT, Report, Settings, report_on
 from .text import table_markup
 

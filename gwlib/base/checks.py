@@ -1,0 +1,84 @@
+"""Checks on scalar arguments, and the warning for a result that misses its accuracy."""
+
+import inspect
+import math
+import numbers
+import warnings
+from collections.abc import Collection
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+
+
+class AccuracyWarning(UserWarning):
+    """A result was returned, but it is less accurate than was asked or is usual."""
+
+
+def warn(message: str, category: type[Warning] = AccuracyWarning) -> None:
+    """Warn on behalf of the first caller outside this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and Path(__file__).parents[1] in Path(frame.f_code.co_filename).parents:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def finite(name: str, value: object) -> float:
+    """Return `value` as a float, if it is one finite real number."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+        raise TypeError(f"{name} must be one real number, not {value!r:.60}.")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise ValueError(f"{name} must be finite, not {number}.")
+    return number
+
+
+def positive(name: str, value: object) -> float:
+    """Return `value` as a float, if it is above 0."""
+    number = finite(name, value)
+    if number <= 0:
+        raise ValueError(f"{name} must be positive, not {value}.")
+    return number
+
+
+def proportion(name: str, value: object) -> float:
+    """Return `value` as a float, if it lies strictly between 0 and 1."""
+    number = finite(name, value)
+    if not 0 < number < 1:
+        hint = f" For {number:g}%, give {number / 100:g}." if 1 < number < 100 else ""
+        raise ValueError(f"{name} must lie strictly between 0 and 1, not {value}.{hint}")
+    return number
+
+
+def whole(
+    name: str, value: object, least: int = 0, most: float = math.inf, way_out: str = ""
+) -> int:
+    """Return `value` as an int, if it is whole and in range. 1e5 counts as whole."""
+    number = finite(name, value)
+    if not number.is_integer():
+        raise ValueError(f"{name} must be a whole number, not {value}.")
+    if number < least:
+        raise ValueError(f"{name} must be at least {least}, not {value}.")
+    if number > most:
+        raise ValueError(f"{name} is {number:,.0f}, past the limit of {most:,}. {way_out}".strip())
+    return int(number)
+
+
+def choice(name: str, value: object, options: Collection[str | None]) -> None:
+    """Refuse a value that is not one of the options."""
+    if not isinstance(value, str | None) or value not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}.")
+
+
+def file_size(size: int, most: int, unit: str) -> None:
+    """Refuse a file that has more than `most` of something."""
+    if size > most:
+        raise ValueError(
+            f"This file is past the limit of {most:,} {unit}. Keep only the column of offspring "
+            "numbers, or tally it into a table of how many individuals had each number."
+        )

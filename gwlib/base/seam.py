@@ -1,0 +1,97 @@
+"""All that the inversion asks of a model. A new kind of model subclasses `Transform`."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+from .arrays import Numbers, Reals
+
+# Whatever a model must remember at some points s. Each array's last axis runs over those points.
+State = tuple[Numbers, ...]
+
+
+@dataclass(frozen=True)
+class Lines:
+    """The head start of one line that survives for ever. W is a sum of scaled copies of it.
+
+    Attributes
+    ----------
+    mean : float
+    spread : float
+        Its standard deviation divided by its mean.
+    lumpy : bool
+        Whether the sizes of families or the number of founders may cluster at values far apart.
+    """
+
+    mean: float
+    spread: float
+    lumpy: bool
+
+
+class Transform(ABC):
+    """ψ(s) = E[exp(−sW) | W > 0], for one model and its founders.
+
+    Attributes
+    ----------
+    law, founders
+        What the user gave. The result keeps them, and the inversion never looks inside.
+    atom, survival : float
+        P(W = 0) and P(W > 0), each to its own relative accuracy.
+    ratio : float
+        The factor by which `advance` multiplies s.
+    decay : float
+        The limit of ψ(ratio·s) / ψ(s) as s grows.
+    lines : Lines
+    """
+
+    law: Any
+    founders: Any
+    atom: float
+    survival: float
+    ratio: float
+    decay: float
+    lines: Lines
+
+    @property
+    @abstractmethod
+    def origin(self) -> str:
+        """The founders in words, for a repr."""
+
+    @abstractmethod
+    def start(self, s: Numbers) -> State:
+        """The state at a flat array of points with Re s ≥ 0."""
+
+    @abstractmethod
+    def advance(self, state: State) -> State:
+        """From the state at s to the state at ratio·s."""
+
+    @abstractmethod
+    def value(self, state: State) -> Numbers:
+        """ψ(s), to full relative accuracy also where it is small."""
+
+    @abstractmethod
+    def line_drop(self, s: Numbers) -> Numbers:
+        """1 minus the transform of one of the `lines`."""
+
+    @abstractmethod
+    def steps(self, size: float) -> int:
+        """How many advances lead from near 0 to |s| = size. Each adds a rounding error."""
+
+    @abstractmethod
+    def cost(self, steps: int) -> float:
+        """The seconds that one point takes for so many advances and its value."""
+
+    @abstractmethod
+    def cumulants(self, sign: int) -> tuple[Reals, Reals]:
+        """A wide range of t of one sign, and log E[exp(tW)] there, atom included.
+
+        The range may be empty for t < 0, if W is not worth bounding away from 0.
+        """
+
+    @abstractmethod
+    def moment(self, n: int) -> float:
+        """E[Wⁿ] for n ≥ 1, atom included."""
+
+    @abstractmethod
+    def variance(self) -> float:
+        """Var W, atom included. E[W²] − E[W]² would lose the digits of a concentrated law."""

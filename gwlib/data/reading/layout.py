@@ -1,0 +1,221 @@
+"""Decide which column holds the offspring numbers, and which, if any, their weights."""
+
+import numpy as np
+
+from ...base import checks
+from ...base.arrays import Reals
+from .columns import Column
+from .headings import Role, names_a_link, names_a_time
+
+_CERTAIN_WEIGHTS = (Role.FREQUENCY, Role.PROBABILITY)
+_WEIGHTS = (*_CERTAIN_WEIGHTS, Role.COUNT)
+
+
+def choose_columns(
+    columns: list[Column], name: str | None, layout: str | None
+) -> tuple[Column, Column | None]:
+    """The offspring numbers, and their weights unless each row is one individual."""
+    chosen = None if name is None else _named(columns, str(name))
+    if layout is None:
+        _check_subject(columns, chosen)
+    useful = _without_labels(columns)
+    candidates = [column for column in columns if column in useful or column is chosen]
+    if layout in ("frequencies", "probabilities") and len(candidates) < 2:
+        candidates = [column for column in columns if column.is_numeric]
+        if len(candidates) < 2:
+            raise ValueError(
+                f"layout={layout!r} needs offspring numbers and {layout} side by side."
+            )
+    if not candidates:
+        raise ValueError(
+            f"No column seems to hold offspring numbers. Give column= one of: {_list(columns)}."
+        )
+
+    children = _preferred(candidates, [Role.CHILDREN], [Role.COUNT, Role.UNKNOWN])[0]
+    others = [column for column in candidates if column is not children]
+    if chosen in others:
+        others = [chosen]
+    weights = _preferred(others, [Role.FREQUENCY, Role.COUNT], [Role.PROBABILITY])
+    if layout is None and weights and chosen:
+        is_table = _is_chosen_table(children, weights[0], chosen)
+    else:
+        is_table = layout != "individuals" and bool(weights)
+
+    if len(weights if is_table else [chosen] if chosen else candidates) > 1:
+        raise _several(candidates)
+    if is_table:
+        if layout is None and not chosen:
+            _check_table(children, weights[0], columns[0])
+        return children, weights[0]
+    if layout is None:
+        _check_individuals(chosen or children, columns, candidates)
+    return chosen or children, None
+
+
+def _named(columns: list[Column], name: str) -> Column:
+    def plain(text: str) -> str:
+        return " ".join(text.casefold().split())
+
+    found = (
+        [column for column in columns if column.heading == name]
+        or [column for column in columns if column.heading and plain(column.heading) == plain(name)]
+        or [column for column in columns if column.label == name]
+    )
+    if len(found) != 1:
+        raise ValueError(
+            f"{len(found) or 'No'} columns are called {name!r}. Give column= the heading or the "
+            f"letter of one of: {_list(found or columns)}."
+        )
+    return found[0]
+
+
+def _check_subject(columns: list[Column], chosen: Column | None) -> None:
+    """A census and a list of infections hold whole numbers too, but not numbers of children."""
+    if any(column.role is Role.CHILDREN for column in columns):
+        return
+    links = [column for column in columns if names_a_link(column.heading or "")]
+    ids = all(column in links or column.role is not Role.UNKNOWN for column in columns)
+    counted = any(column.role in _WEIGHTS for column in columns)
+    if links and len(columns) > 1 and (chosen in links or (ids and not counted)):
+        raise ValueError(
+            f"With {_list(links)}, this looks like a list of who infected whom. First count how "
+            "many people each case infected, including the cases who infected nobody."
+        )
+    for time in columns:
+        if (
+            names_a_time(time.heading or "")
+            and len(set(time.cells)) == len(time.cells) > 2
+            and not any(column.role in (Role.SUBJECT, Role.PROBABILITY) for column in columns)
+        ):
+            raise ValueError(
+                f"No two rows agree in {time}, so this looks like a census, which gives no "
+                "offspring law. If each row is really one individual, give layout='individuals'."
+            )
+
+
+def _without_labels(columns: list[Column]) -> list[Column]:
+    """The columns that could hold the law: not names, ids or row numbers."""
+    # A promising heading keeps a column of text in, so that its fault is reported.
+    promising = (Role.CHILDREN, *_CERTAIN_WEIGHTS)
+    kept = [
+        c for c in columns if c.role is not Role.ASIDE and (c.is_numeric or c.role in promising)
+    ]
+    if len(kept) > 1 and _numbers_the_rows(kept[0], kept[1:]):
+        kept = kept[1:]
+    # Further right, "nest" or "family" may instead head a table's frequencies.
+    return [c for c in kept if not (c.role is Role.SUBJECT and (c is kept[0] or _consecutive(c)))]
+
+
+def _numbers_the_rows(first: Column, rest: list[Column]) -> bool:
+    if first.role in _WEIGHTS:  # "number" or "females" may be either; a table has no repeats
+        repeats = rest[0].role is Role.CHILDREN and not _distinct(rest[0])
+        return repeats and len(first.cells) > 3 and _consecutive(first)
+    if first.role is not Role.UNKNOWN or all(column.role in _WEIGHTS for column in rest):
+        return False
+    if first.heading == "" or (first.heading == "X" and len(rest) > 1):  # as R and pandas write
+        if len(rest) > 1:
+            return _distinct(first)
+        return _all_whole(rest[0]) and (_consecutive(first) or not _distinct(rest[0]))
+    named = any(column.role is Role.CHILDREN for column in rest)
+    return named and _consecutive(first) and first.values[0] > 0
+
+
+def _preferred(columns: list[Column], *tiers: list[Role]) -> list[Column]:
+    """The columns in the first tier of roles that has any, or else all."""
+    return next(filter(None, ([c for c in columns if c.role in tier] for tier in tiers)), columns)
+
+
+def _is_chosen_table(children: Column, weights: Column, chosen: Column) -> bool:
+    """Whether column= points into a table, and not at one count an individual."""
+    if not _distinct(children) or weights.role is Role.CHILDREN:
+        return False
+    if weights.role in _CERTAIN_WEIGHTS:
+        return True
+    if children.role is Role.CHILDREN:
+        return weights.role is Role.COUNT or chosen is weights
+    if chosen is weights and 0 in children.values:
+        raise _ambiguous(children, weights)
+    return False
+
+
+def _check_table(children: Column, weights: Column, first: Column) -> None:
+    """Two columns can as well be an id and a count. Insist on some sign of a table."""
+    repeats = len(_present(children)) - len(np.unique(_present(children)))
+    has_ids = first.role in (Role.ASIDE, Role.SUBJECT) and first is not weights
+    if weights.role is Role.CHILDREN or ((repeats > 1 or has_ids) and weights.role not in _WEIGHTS):
+        raise _several(sorted([children, weights], key=lambda column: column.position))
+    if weights is first and len(weights.cells) > 3 and _consecutive(weights):
+        raise _ambiguous(children, weights)
+    if weights.role in _CERTAIN_WEIGHTS or not _all_whole(weights) or repeats:
+        return  # a table, or else a fault that reading it as one will name
+    if children.role is Role.CHILDREN:
+        if weights.role is Role.COUNT or children.position < weights.position:
+            return
+    elif 0 in children.values:
+        # Ids may start at 0 too, but then they go on and on, beside small numbers.
+        long = len(children.cells) > max(20, _present(weights).max(initial=0))
+        if not (_consecutive(children) and (long or children.heading == "")):
+            return
+    raise _ambiguous(children, weights)
+
+
+def _check_individuals(counts: Column, columns: list[Column], candidates: list[Column]) -> None:
+    """One column can as well be an id, or half of a table."""
+    size, values = len(counts.cells), _present(counts)
+    beside = counts is not columns[-1]
+    listed = _distinct(counts) and (0 in values or bool((np.diff(values) > 0).all()))
+    if (
+        counts.role in _CERTAIN_WEIGHTS
+        or (size >= 5 and _consecutive(counts))
+        or (size >= 10 and _distinct(counts) and counts.role is not Role.CHILDREN)
+        or (size >= 3 and listed and beside and counts is candidates[0])
+    ):
+        raise ValueError(
+            f"The numbers in {counts} look like ids, or like one half of a table. If each is one "
+            "individual's number of children, give layout='individuals'. A table needs offspring "
+            "numbers beside plain numbers, and layout='frequencies' or 'probabilities'."
+        )
+    for other in candidates:
+        if other is not counts and (other.heading or "").lower().startswith(("freq", "count")):
+            checks.warn(
+                f"Each row was counted once, whatever {other} says. If that is right, give "
+                "layout='individuals'. If not, add up the rows of each offspring number.",
+                UserWarning,
+            )
+
+
+def _several(candidates: list[Column]) -> ValueError:
+    return ValueError(
+        f"Several columns could be meant: {_list(candidates)}. Give column= the heading or letter "
+        "of the one with each individual's number of children or, in a table, of the one with the "
+        "frequencies or probabilities."
+    )
+
+
+def _ambiguous(children: Column, weights: Column) -> ValueError:
+    first, second = sorted([children, weights], key=lambda column: column.position)
+    return ValueError(
+        f"This could be a table of offspring numbers and frequencies, or {first} could be an id "
+        f"and {second} each individual's number of children. Give layout='frequencies', or else "
+        f"layout='individuals' and column={second.heading or second.label!r}."
+    )
+
+
+def _list(columns: list[Column]) -> str:
+    return ", ".join(map(str, columns[:12])) + (", ..." if len(columns) > 12 else "")
+
+
+def _present(column: Column) -> Reals:
+    return column.values[np.isfinite(column.values)]
+
+
+def _distinct(column: Column) -> bool:
+    return len(np.unique(_present(column))) == len(_present(column))
+
+
+def _consecutive(column: Column) -> bool:
+    return len(_present(column)) > 0 and bool((np.diff(_present(column)) == 1).all())
+
+
+def _all_whole(column: Column) -> bool:
+    return bool((_present(column) % 1 == 0).all())

@@ -1,0 +1,136 @@
+"""Find where the data lie among titles, headings, totals and notes, and which way they run.
+
+No row here is empty. A row's shape is the set of places where it has data.
+"""
+
+import re
+from collections import Counter
+
+from ...base import checks
+from .cells import Row, is_missing, is_numeric, number
+from .headings import Role, role
+
+SAMPLE = 200  # rows, or cells of a row, that are enough to show how a file is arranged
+
+_YEAR = re.compile(r"(19|20)\d\d")
+_RULE = re.compile(r"[-=_`+|:]{3,}")
+_TOTAL = re.compile(r"(?i)(grand |sub-? ?)?totals?:?")
+_NOTE = re.compile(r"(?i)(source|note)s? *:|#+ |\*+ ?[a-z]|([a-z]\S* ){3}")
+_SUMMARY = re.compile(
+    r"(?i)(total[es]?|totaal|sum|summe|somme|suma|(ins)?gesamt|overall|Σ|mean|average|sd)(\W.*)?|"
+    r"all( (?!other)\w+)?|n( *[=:].*)?"
+)
+_UNNAMED = (("", "0"), ("", "0", "1"), ("x",))  # how pandas and R head columns with no name
+
+Shape = frozenset[int]
+
+
+def first_cell(row: Row) -> str:
+    return row[0] or next(filter(None, row))
+
+
+def is_filler(row: Row) -> bool:
+    """Whether this is a total or a ruled line, which may stand anywhere."""
+    label = first_cell(row)
+    if _TOTAL.fullmatch(label):
+        return any(map(is_numeric, row))  # without a number it is a heading
+    return bool(_RULE.fullmatch(label)) and not any(map(is_numeric, row))
+
+
+def is_note(row: Row) -> bool:
+    """Whether a last row is a footnote."""
+    return bool(_NOTE.match(first_cell(row))) and (":" in row[0] or not _shapes([row])[0])
+
+
+def ends_in_summary(rows: list[Row]) -> bool:
+    """Whether the last row sums up. Its label must be its own: "N" or "Somme" can be a site."""
+    last = rows[-1]
+    j = last.index(first_cell(last))
+    if last[j] == str(len(rows)) and last[j + 1 : j + 2] in (("Sum",), ("Total",)):
+        return True  # after R's row number
+    if not _SUMMARY.fullmatch(last[j]) or sum(last[j] in row for row in rows) > 1:
+        return False
+    if not is_numeric(first_cell(rows[0])) and not last[j].lower().startswith("total"):
+        checks.warn(
+            f"The row {last[j][:40]!r} was skipped as a summary. If it is data, rename it.",
+            UserWarning,
+        )
+    return True
+
+
+def find_header(rows: list[Row]) -> tuple[Row | None, int]:
+    """The header, if there is one, and the index of the first row of data."""
+    shapes = _shapes(rows)
+    if not any(shapes):
+        raise ValueError(
+            f"No numbers were found in the first {SAMPLE} rows. The file needs one number of "
+            "children a row, or offspring numbers beside their frequencies or probabilities."
+        )
+    usual = Counter(filter(None, reversed(shapes))).most_common(1)[0][0]
+    complete = next(i for i, shape in enumerate(shapes) if shape >= usual)
+    if complete == 1 and rows[0] in _UNNAMED:
+        return rows[0], 1
+    heads = [i for i in range(complete) if not shapes[i] and _heads(rows[i], usual)]
+    if not heads:
+        return None, next(i for i, row in enumerate(rows) if shapes[i] or all(map(is_missing, row)))
+
+    # The nearest to the data is the header, unless it is a row of units or a faulty value.
+    i = heads[-1]
+    if i - 1 in heads and all(cell[0] in "([" for cell in rows[i] if not is_missing(cell)):
+        return rows[i - 1], i + 1
+    if i - 1 in heads and _is_familiar(rows[i - 1]) and not _is_familiar(rows[i]):
+        if re.search(r"\b\d|#", first_cell(rows[i])):
+            return rows[i - 1], i
+        checks.warn(
+            f"{first_cell(rows[i])[:40]!r} was read as a heading, and the row above it as a "
+            "title. If it is a value, write it as a number.",
+            UserWarning,
+        )
+    return rows[i], i + 1
+
+
+def rows_across(rows: list[Row]) -> list[int]:
+    """The indices of the rows of a table that runs across the page: none if it runs down."""
+    shapes = _shapes(rows)
+    wide = [i for i, shape in enumerate(shapes) if len(shape) > 1]
+    if not wide:
+        return []
+    top, places = wide[0], sorted(shapes[wide[0]])
+    for i, (row, shape) in enumerate(zip(rows, shapes, strict=True)):
+        if len(shape) == 1 and (i > top or is_numeric(first_cell(row))):
+            return []  # a lone value, which only a table that runs down can have
+        if i < top and not shape and sum(map(bool, row)) >= max(2, len(places) - 1):
+            return []  # a header
+
+    label = first_cell(rows[top])
+    if role(label) is Role.CHILDREN or len(wide) < min(len(places), 5):
+        return wide
+    if len(wide) == len(places) == 2:
+        (a, b), (c, d) = ([number(rows[i][j]) for j in sorted(shapes[i])[:2]] for i in wide)
+        if b.is_integer() and not (is_numeric(label) and c.is_integer()):
+            return wide
+        if b.is_integer() and d.is_integer() and b != a != c:
+            raise ValueError(
+                "These two rows of two numbers could run down or across the page. Add headings, "
+                "such as 'children' and 'frequency'."
+            )
+    return []
+
+
+def _shapes(rows: list[Row]) -> list[Shape]:
+    """A year is no data but part of a title or heading, unless its column has such large values."""
+    cells = [{j: c for j, c in enumerate(row[:SAMPLE]) if is_numeric(c)} for row in rows]
+    others = [{j: c for j, c in row.items() if not _YEAR.fullmatch(c)} for row in cells]
+    large = {j for row in others for j, cell in row.items() if number(cell) > 999}
+    return [frozenset(other) | (large & set(row)) for row, other in zip(cells, others, strict=True)]
+
+
+def _heads(row: Row, data: Shape) -> bool:
+    """Whether a row has words above the data, as a title in one cell has not."""
+    covered = {j for j in data if j < len(row) and not is_missing(row[j])}
+    one_short = len(row) == max(data) > 1 and all(row)  # with nothing above R's row numbers
+    return max(data) in covered or len(covered) > 1 or one_short
+
+
+def _is_familiar(row: Row) -> bool:
+    return any(role(cell) is not Role.UNKNOWN for cell in row)

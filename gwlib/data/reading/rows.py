@@ -1,0 +1,163 @@
+"""From a file to rows of cells: find its format, its encoding and its separator."""
+
+import codecs
+import csv
+import io
+import os
+import re
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import IO
+
+import numpy as np
+
+from ...base import checks, limits
+from .cells import Row, is_missing, is_numeric
+from .margins import is_filler
+from .workbook import read_workbook
+
+Source = str | os.PathLike[str] | IO[bytes] | IO[str] | bytes | bytearray | memoryview
+
+_SEPARATORS = "\t;|, :\0"  # in order of preference; the last is absent, so it gives one column
+
+
+def read_rows(source: Source, sheet: str | None) -> list[Row]:
+    """The cells without surrounding spaces. Empty rows stay, so that rows keep their numbers."""
+    data = _content(source)
+    if data.startswith(b"PK\x03\x04"):
+        return read_workbook(data, sheet)
+    if sheet is not None:
+        raise ValueError(f"sheet={sheet!r} is for xlsx workbooks, and this file is not one.")
+    text = _decode(data).replace("\r\n", "\n").replace("\r", "\n")
+    checks.file_size(text.count("\n"), limits.FILE_ROWS, "rows")
+    if hint := re.match(r'"?sep=([\t;|,])"?(?=\n)', text):  # a first line that is meant for Excel
+        text = text[hint.end() :]
+    separator = hint[1] if hint else _separator(text)
+    checks.file_size(_count_cells(text, separator), limits.FILE_CELLS, "cells")
+    text = re.sub(r'(?m)^""$', "NA", text)  # how pandas tells a missing value from an empty row
+    rows: list[Row] = []
+    try:
+        for row in _split(io.StringIO(text), separator):
+            rows.append(row)  # one at a time, so that an error can name its row
+    except csv.Error:
+        raise _open_quote(len(rows) + 1) from None
+    if '"' in text:
+        _check_quotes(rows, separator)
+    return _aligned(rows, text.split("\n")) if separator == " " else rows
+
+
+def _content(source: Source) -> bytes:
+    if isinstance(source, str) and "\n" in source:
+        raise ValueError("This is text and not the name of a file. Give io.StringIO(text).")
+    if isinstance(source, str | os.PathLike):
+        with open(os.path.expanduser(source), "rb") as file:
+            checks.file_size(os.fstat(file.fileno()).st_size, limits.FILE_BYTES, "bytes")
+            return _content(file)
+    data = source.read(limits.FILE_BYTES + 1) if hasattr(source, "read") else source
+    if not isinstance(data, str | bytes | bytearray | memoryview):
+        raise TypeError(
+            f"Give a path, an open file or bytes, not {source!r:.60}. Numbers that are already in "
+            "Python go to Offspring or Offspring.from_counts."
+        )
+    checks.file_size(len(data), limits.FILE_BYTES, "bytes")
+    return data.encode(errors="replace") if isinstance(data, str) else bytes(data)
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif (
+        data[:1000].count(0) > len(data[:1000]) / 10
+    ):  # UTF-16 without its mark: a digit's other byte is zero
+        encoding = "utf-16-le" if data[1:1000:2].count(0) > data[:1000:2].count(0) else "utf-16-be"
+    else:
+        encoding = "utf-8"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        # Code pages agree on digits, so the wrong one can spoil a name but never a number.
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    if data.startswith(b"%PDF") or re.search("[\0-\x08]", text):
+        raise ValueError(
+            "This file holds bytes that are not text, and is not an xlsx workbook. If it is an old "
+            ".xls file or has a password, open it and save it as CSV or plain xlsx."
+        )
+    return text.replace("\ufeff", "").rstrip("\x1a")  # byte-order marks, and DOS's end of file
+
+
+def _count_cells(text: str, separator: str) -> int:
+    if separator != " ":
+        return text.count("\n") + text.count(separator)
+    ink = np.frombuffer(text.encode(), np.uint8) > ord(" ")
+    return int(np.count_nonzero(ink[1:] > ink[:-1]))
+
+
+def _split(lines: Iterable[str], separator: str) -> Iterator[Row]:
+    if separator == " ":
+        lines = (" ".join(line.split()) for line in lines)
+    for row in csv.reader(lines, delimiter=separator, skipinitialspace=separator != " "):
+        yield tuple(map(sys.intern, map(str.strip, row)))  # equal cells share their memory
+
+
+def _separator(text: str) -> str:
+    """The separator that leaves most lines with nothing but numbers.
+
+    Only those that cut a number out of many lines compete. Titles then have no say, and a decimal
+    comma loses to the semicolon or space beside it.
+    """
+    lines = [line.strip(" ") for line in text[:100_000].split("\n") if re.search(r"\d", line)]
+    if all(re.fullmatch(r"\d+,0+", line) for line in lines) and not re.search(r"\D,", text):
+        return "\0"  # whole numbers with a decimal comma
+    found, clean = Counter[str](), Counter[str]()
+    for separator in _SEPARATORS:
+        for line in lines[:200]:
+            row = next(_split([line], separator))
+            numeric = [is_numeric(cell) for cell in row[:50] if not is_missing(cell)]
+            if any(numeric) and (len(row) > 1 or separator == "\0"):
+                found[separator] += 1
+                clean[separator] += all(numeric)
+    most = max(found.values(), default=0)
+    rivals = [separator for separator in _SEPARATORS if 2 * found[separator] > most]
+    return max(rivals, key=lambda separator: clean[separator], default=",")
+
+
+def _open_quote(line: int) -> ValueError:
+    return ValueError(
+        f'Row {line} has a quotation mark (") that swallows the rows below it, or an immense cell. '
+        "Remove or close the mark."
+    )
+
+
+def _check_quotes(rows: list[Row], separator: str) -> None:
+    """A quoted cell may span lines, but not lines that look like rows of data."""
+    for line, row in enumerate(rows, 1):
+        for cell in row:
+            if "\n" in cell:
+                for inner in _split(cell.split("\n")[1:], separator):
+                    if len(inner) >= len(row) and any(map(is_numeric, inner)):
+                        raise _open_quote(line)
+
+
+def _aligned(rows: list[Row], lines: list[str]) -> list[Row]:
+    """Spaces cannot mark an empty cell, or tell two cells from one cell of two words."""
+    data = [i for i, row in enumerate(rows[:200]) if any(map(is_numeric, row[:50]))]
+    across = [i for i in data if len(rows[i]) > 3 and all(map(is_numeric, rows[i][-3:]))]
+    if across and len(data) < 5:
+        for i in across:  # the words before the numbers are one label
+            if words := next(j for j, cell in enumerate(rows[i]) if is_numeric(cell)):
+                rows[i] = (" ".join(rows[i][:words]), *rows[i][words:])
+    widths = Counter(len(rows[i]) for i in reversed(data))
+    width = max(widths, key=lambda n: widths[n], default=0)
+    start = next((i for i in data if len(rows[i]) == width), 0)
+    for i, row in enumerate(rows):
+        if len(row) > width and (i < start or not any(map(is_numeric, row))):
+            rows[i] = tuple(re.split(r"\s{2,}|\t", lines[i].strip()))
+        elif i > start and 0 < len(row) < width and is_numeric(row[-1]) and not is_filler(row):
+            raise ValueError(
+                f"Row {i + 1} has {len(row)} cell(s) where others have {width}, and spaces do "
+                "not show which is missing. Write NA in the gap."
+            )
+    return rows

@@ -1,0 +1,120 @@
+"""The kind of law that the exact computations return: a table of whole numbers."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base.arrays import Frozen, Numbers, Reals, on_interval, real_array
+from ..base.distribution import Quantiles
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Discrete(Frozen, Quantiles):
+    """The law of a whole number, as `population_size` and `hitting_time` return it.
+
+    The methods behave as those of a frozen SciPy distribution do: an array gives an array of the
+    same shape, a scalar a scalar, and NaN gives NaN. The law is exact up to rounding, and a
+    probability too small to tell from rounding error is given as 0.
+
+    Attributes
+    ----------
+    chance : float
+        The probability of the event that is given, such as reaching the threshold. It is 1 if
+        nothing is given, and 0 if it is too small for a float.
+
+    Examples
+    --------
+    >>> import gwlib as gw
+    >>> Z = gw.population_size([0.5, 0, 0.5], generation=2, given="alive")
+    >>> Z.pmf([0, 2, 4]).round(4), Z.chance
+    (array([0.    , 0.6667, 0.3333]), 0.375)
+    """
+
+    chance: float
+    _name: str
+    _values: Reals  # increasing
+    _probabilities: Reals  # positive
+
+    @classmethod
+    def _from_weights(cls, name: str, values: Numbers, weights: Reals, chance: float) -> Self:
+        kept = weights > 0
+        return cls(min(chance, 1.0), name, values[kept] * 1.0, weights[kept] / weights.sum())
+
+    def __repr__(self) -> str:
+        chance = f" (chance {self.chance:.6g})" if self.chance < 1 else ""
+        low, high = self.interval(0.9)
+        return (
+            f"<Exact law of {self._name}{chance}: mean {self.mean():.6g}, "
+            f"median {self.median():.0f}, 90% interval [{low:.0f}, {high:.0f}]>"
+        )
+
+    @cached_property
+    def _above(self) -> Reals:
+        """Entry i is the probability left after the first i values."""
+        sums = np.cumsum(self._probabilities[:0:-1])[::-1]
+        return np.concatenate([[1.0], np.minimum(sums, 1), [0.0]])
+
+    @cached_property
+    def _below(self) -> Reals:
+        """Entry i is the probability of the first i values. Each tail is summed from its end."""
+        sums = np.append(0.0, np.cumsum(self._probabilities))
+        return np.maximum.accumulate(np.where(sums < 0.5, sums, 1 - self._above))
+
+    def _look_up(self, table: Reals, k: ArrayLike) -> Any:
+        return on_interval(
+            lambda k: table[np.searchsorted(self._values, k, side="right")],
+            real_array("k", k),
+            ends=(0, math.inf),
+            outside=(table[0], table[-1]),
+        )
+
+    def pmf(self, k: ArrayLike) -> Any:
+        """The probability of exactly k."""
+
+        def probability(k: Reals) -> Reals:
+            index = np.searchsorted(self._values, k)
+            return np.where(self._values[index] == k, self._probabilities[index], 0.0)
+
+        return on_interval(probability, real_array("k", k), (0, self._values[-1]), (0, 0))
+
+    def cdf(self, k: ArrayLike) -> Any:
+        """The probability of at most k."""
+        return self._look_up(self._below, k)
+
+    def sf(self, k: ArrayLike) -> Any:
+        """The probability of more than k."""
+        return self._look_up(self._above, k)
+
+    @cached_property
+    def _levels(self) -> Reals:
+        """The u at which `ppf` steps up: a hair above the CDF, which may have been rounded down."""
+        cdf = self._below[1:-1]
+        return np.asarray(cdf + np.minimum(1e-6 * np.minimum(cdf, np.diff(self._below[1:])), 1e-12))
+
+    def ppf(self, u: ArrayLike) -> Any:
+        """The least k with cdf(k) ≥ u, and NaN outside [0, 1].
+
+        At u = 0 and u = 1 it is the least and the greatest k whose `pmf` is not given as 0.
+        """
+        return on_interval(
+            lambda u: self._values[np.where(u < 1, np.searchsorted(self._levels, u), -1)],
+            real_array("u", u),
+            ends=(0, 1),
+            outside=(np.nan, np.nan),
+        )
+
+    def mean(self) -> float:
+        """The mean."""
+        return float(self._values @ self._probabilities)
+
+    def var(self) -> float:
+        """The variance."""
+        return float((self._values - self.mean()) ** 2 @ self._probabilities)
+
+    def std(self) -> float:
+        """The standard deviation."""
+        return math.sqrt(self.var())

@@ -1,0 +1,131 @@
+"""The density and CDF of W on one interval, from its transform on one vertical line.
+
+The trapezoid rule for the Bromwich integral, with nodes s_k = σ + 2πik/T, is a Fourier series:
+
+    f(x) ≈ (exp(σx) / T) Σ_k ψ(s_k) exp(2πikx/T).
+
+Its error is exp(−σT) f(x + T) + ..., and one FFT sums it on a whole grid of x. The series converges
+slowly, since f is not smooth at 0. Fading the terms out gently, as Euler summation does, confines
+that trouble to the neighbourhood of 0, away from the interval.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, special
+
+from ..base.arrays import EPSILON, Numbers, Reals
+from .piecewise import STENCIL
+
+# With this much fading, what leaks from the singularity at 0 is about exp(−34), provided that the
+# highest frequency times the distance from 0 is at least CLEARANCE.
+_KAISER = 34
+CLEARANCE = 125
+
+_MARGIN = STENCIL // 2 - 1  # samples beyond each end of a window
+
+# A polynomial through 10 even samples is off, halfway, by about 63 / 2¹⁸ of their 10th difference.
+_INTERPOLATION = special.binom(STENCIL, np.arange(STENCIL + 1)) * (-1) ** np.arange(STENCIL + 1)
+_INTERPOLATION *= 63 / 2**18
+
+
+@dataclass(frozen=True)
+class Window:
+    """An interval low ≤ x ≤ high, and the Fourier series that serves it."""
+
+    low: float
+    high: float
+    period: float
+    damping: float  # σT. It is 0 for the topmost window, since nothing lies beyond that.
+
+    def frequency(self, terms: float) -> float:
+        return 2 * math.pi * terms / self.period
+
+    def terms_for(self, frequency: float) -> float:
+        return frequency * self.period / (2 * math.pi)
+
+    def nodes(self, start: int, stop: int) -> Numbers:
+        return np.asarray((self.damping + 2j * np.pi * np.arange(start, stop)) / self.period)
+
+
+@dataclass(frozen=True)
+class Panel:
+    """The result on an even grid that covers a window."""
+
+    knots: Reals  # the left ends of the pieces
+    spacing: float
+    density: Reals  # at the knots, and half a stencil beyond each end
+    cdf: Reals  # at the knots
+    error: float  # of the CDF
+    density_error: float  # relative to the density where that is above 1
+    resolved: bool
+
+    def cells(self) -> list[tuple[float, float]]:
+        """Cut the window into 32 parts: the left end of each, and a bound on its probability."""
+        starts = np.arange(32) * len(self.knots) // 32
+        masses = np.add.reduceat(np.abs(self.density[_MARGIN:]), starts) * self.spacing
+        return list(zip(self.knots[starts].tolist(), masses.tolist(), strict=True))
+
+
+def fades(terms: int) -> Reals:
+    """Weights that fall smoothly from 1 to 0, and their excess over a shorter set of weights."""
+    weights = np.zeros((2, terms))
+    for row, end in zip(weights, (terms, 3 * terms // 4), strict=True):
+        flat = end // 4
+        bump = special.i0(_KAISER * np.sqrt(1 - np.linspace(-1, 1, end - flat) ** 2))
+        remaining = np.cumsum(bump)[::-1]
+        row[:flat], row[flat:end] = 1, remaining / remaining[0]
+    weights[1] = weights[0] - weights[1]
+    return weights
+
+
+def _length(vector: Reals) -> float:
+    return math.sqrt(vector @ vector)
+
+
+def summed(window: Window, values: Numbers, weights: Reals) -> Panel:
+    """Sum the series with the transform `values` at the window's first nodes.
+
+    A second sum with three quarters of the terms differs from it by about that sum's error, which
+    is far larger than the first one's. The panel counts as resolved if even that is negligible.
+    """
+    terms = len(values)
+    size, s = 4 * terms, window.nodes(0, terms)
+    spacing = window.period / size
+    first, last = math.floor(window.low / spacing), math.ceil(window.high / spacing - 1e-6)
+    index = np.arange(first - _MARGIN, last + _MARGIN + 1)
+    growth = np.exp(index * (window.damping / size)) / spacing
+    index %= size
+
+    def series(coefficients: Numbers) -> Reals:
+        sums: Reals = fft.irfft(coefficients * weights, size).take(index, axis=1)
+        sums *= growth
+        return sums
+
+    integrated = np.divide(values, s, out=np.zeros_like(values), where=s != 0)
+    # Rounding x changes the phase of term k by about ε ω x, which no refinement can mend.
+    rounding = (4 * EPSILON / size) * (4 + np.abs(s) * window.high) * weights[0]
+    density_noise = _length(rounding * np.abs(values))
+    cdf_noise = _length(rounding * np.abs(integrated * growth[-1]))
+
+    cdf, change = series(integrated)[:, _MARGIN:-_MARGIN]
+    if window.damping == 0:  # the constant term integrates to a ramp, and the CDF ends at 1
+        cdf = 1 - ((cdf[-1] - cdf) + np.arange(last - first, -1, -1) / size)
+        change -= change[-1]
+    cdf, error = cdf[:-1].copy(), float(np.abs(change).max())
+
+    density, change = series(values)
+    inner = slice(STENCIL // 2, -STENCIL // 2)
+    density, change = density.copy(), np.abs(change)  # copies, so that the pair can be freed
+    change[inner] += np.abs(np.convolve(density, _INTERPOLATION, "valid"))
+    scale = np.maximum(1, density)
+    resolved = bool(
+        error < 2e-12 + cdf_noise and (change < 3e-10 * scale + density_noise * growth).all()
+    )
+    # Negative values show how large the noise really is. Whatever does not rise above it is 0.
+    noise = min(-2 * (density / growth).min(), 10 * density_noise) * growth
+    density[density < noise] = 0
+    density_error = float((np.maximum(change, noise) / scale).max())
+    knots: Reals = np.arange(first, last, dtype=np.float64) * spacing
+    return Panel(knots, spacing, density, cdf, error + cdf_noise, density_error, resolved)

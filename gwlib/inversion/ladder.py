@@ -1,0 +1,142 @@
+"""Which windows cover the density of W.
+
+Near 0 the density is x^α times a function that is periodic in log x, so no one Fourier series suits
+all x. Instead:
+
+1. The body. Chernoff's bound gives an interval outside which W is negligible. One undamped series
+   serves its upper seven eighths, or all of it if it stays clear of 0.
+2. The rungs. Below the body hangs a ladder of windows, each a fixed factor smaller than the last.
+   A rung's nodes are a fixed multiple of those of a rung above, so the model carries its values
+   down in a step or two, by φ(ms) = P(φ(s)) or its like.
+3. The foot. The ladder ends when nothing is left below it, or when the rungs repeat themselves,
+   so that F(x / ratio) = decay · F(x) from there on.
+4. The error is that of the worst window, plus those of the foot, of rounding x, and of the joins.
+"""
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.arrays import EPSILON
+from ..base.seam import State, Transform
+from .bromwich import CLEARANCE, Panel, Window
+from .extent import support
+from .piecewise import Piecewise
+from .refinement import Refiner, Samples
+
+_SMALLEST_X = 1e-280
+_WIDEST_RUNG = 2.83  # its upper end over its lower end
+_PERIODS = 6  # a rung's period, in units of its upper end
+_DAMPING = 34  # so aliasing is exp(−34), and rounding errors grow by at most exp(34 / 6)
+
+
+class Foot(NamedTuple):
+    """What lies below the last window."""
+
+    decay: float  # 0 if nothing does
+    error: float
+
+
+class Inverse(NamedTuple):
+    """The distribution given survival, the error of its CDF, and that of its body's density."""
+
+    pieces: Piecewise
+    error: float
+    density_error: float
+
+
+def descend(transform: Transform, most_terms: int) -> Inverse:
+    """Invert the transform, from the body of the density down to the foot of the ladder."""
+    panels, foot = _panels(Refiner(transform, most_terms))
+    # Each step of the transform rounds the scale of x, and so shifts the CDF by ε x f(x).
+    shift = EPSILON * max(float(panel.density.max() * panel.knots[-1]) for panel in panels)
+    rounding = shift * (4 + transform.steps(2 / panels[0].spacing))
+    pieces = Piecewise.through(panels[::-1], transform.ratio, foot.decay)
+    error = max(panel.error for panel in panels) + foot.error + rounding + pieces.mismatch
+    return Inverse(pieces, min(1.0, error), panels[0].density_error)
+
+
+def _panels(refiner: Refiner) -> tuple[list[Panel], Foot]:
+    """The body, and then each rung."""
+    low, high = support(refiner.transform)
+    if low > high / 8:
+        whole = Window(low, high, 1.25 * (high - low), damping=0)
+        return [refiner.resolve(Samples(whole), mass=1, least=64)], Foot(0, 0)
+    body = Window(high / 8, high, 9 / 8 * high, damping=0)
+    panels = [refiner.resolve(Samples(body), mass=1, least=_clear_of_zero(body))]
+    ladder = _Ladder(refiner, body.low)
+    while not (foot := ladder.step_down()):
+        panels.append(ladder.resolve(up_to=float(panels[-1].knots[0])))
+    return panels, foot
+
+
+def _clear_of_zero(window: Window) -> float:
+    """The fewest terms that keep the singularity at 0 out of the window."""
+    return window.terms_for(CLEARANCE / window.low)
+
+
+class _Rung(NamedTuple):
+    period: float
+    state: State  # at its first nodes
+    height: float  # ψ(σ), at the very first
+
+
+class _Ladder:
+    """The rung that has been reached, and those above it that have still to be carried down."""
+
+    def __init__(self, refiner: Refiner, top: float) -> None:
+        self.refiner, self.transform = refiner, refiner.transform
+        ratio = self.transform.ratio
+        # A rung spans `stride` steps of the transform, or one step spans `per_step` rungs.
+        self.stride = max(1, math.floor(math.log(_WIDEST_RUNG, ratio)))
+        per_step = math.ceil(math.log(ratio, _WIDEST_RUNG))
+        self.factor = ratio ** (self.stride / per_step)
+        # Start from the rungs that would lie above `top`, with only their first node.
+        periods = _PERIODS * top * self.factor ** np.arange(per_step, 0.0, -1)
+        state = self.transform.start(_DAMPING / periods + 0j)
+        self.above = deque(
+            self._rung(period, tuple(part[..., i : i + 1] for part in state))
+            for i, period in enumerate(periods)
+        )
+
+    def _rung(self, period: float, state: State) -> _Rung:
+        first = self.transform.value(tuple([part[..., :1] for part in state]))
+        return _Rung(period, state, abs(float(first[0].real)))
+
+    def step_down(self) -> Foot | None:
+        """Carry a state down to the next rung. Returns the foot if that rung is not needed."""
+        transform, (period, state, height) = self.transform, self.above.popleft()
+        for _ in range(self.stride):
+            state = transform.advance(state)
+        self.refiner.seconds_left -= state[0].shape[-1] * transform.cost(self.stride)
+        self.rung = self._rung(period / transform.ratio**self.stride, state)
+        # Chernoff's bound on the probability below the rung's upper end.
+        self.mass = min(1.0, self.rung.height * math.exp(_DAMPING / _PERIODS))
+        if self.mass < 1e-40:
+            return Foot(0, self.mass)
+        return self._repeating(height / self.rung.height)
+
+    def _repeating(self, fall: float) -> Foot | None:
+        """The foot, if the factor by which ψ(σ) just fell is as good as its limit."""
+        decay = self.transform.decay
+        repeat = decay**self.stride
+        drift = abs(1 - repeat * fall)
+        rungs = min(1 / max(1 - repeat, EPSILON), 1000)  # over which the drift would add up
+        if drift < 4 * EPSILON * self.stride or rungs * drift < min(1e-11, 1e-14 / self.mass):
+            return Foot(decay, rungs * max(drift, EPSILON) * self.mass)
+        if self.rung.period / _PERIODS < _SMALLEST_X:
+            return Foot(decay, min(1.0, rungs * drift) * self.mass)
+        return None
+
+    def resolve(self, up_to: float) -> Panel:
+        """The panel of the rung that has been reached, which ends where the one above starts."""
+        period, state, height = self.rung
+        window = Window(period / _PERIODS / self.factor, up_to, period, _DAMPING)
+        samples = Samples(window, state)
+        # If the rung above needed a few more terms than the least, this one will too.
+        least = max(_clear_of_zero(window), min(len(samples), 512))
+        panel = self.refiner.resolve(samples, self.mass, least)
+        self.above.append(_Rung(period, samples.state, height))
+        return panel

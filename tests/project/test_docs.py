@@ -1,0 +1,80 @@
+"""The README and docs/ say only what is there."""
+
+import inspect
+import pkgutil
+import re
+
+import pytest
+
+import gwlib
+from book import api
+from book.chapters import ROOT
+from gwlib.base import limits
+
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+
+
+def text(path):
+    return path.read_text(encoding="utf-8")
+
+
+def test_the_api_page_is_up_to_date():
+    assert text(api.PAGE) == api.page(), "run: uv run python -m book.api"
+    assert all(f"### `gwlib.{name}" in api.page() for name in gwlib.__all__)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
+def test_links_and_names_lead_somewhere(page):
+    content = text(page)
+    assert content.startswith("# ")
+    for target in re.findall(r"\]\((?!https://)([^)#]+)", re.sub(r"`[^`\n]*`", "", content)):
+        assert (page.parent / target).exists(), target
+    for name in re.findall(r"`(?:gw|gwlib)(\.[\w.]+)", content):
+        pkgutil.resolve_name("gwlib" + name)
+
+
+def test_the_readmes_example_prints_what_it_says(capsys):
+    (code,) = re.findall(r"```python\n(.*?)```", text(ROOT / "README.md"), re.DOTALL)
+    exec(code, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", code)
+
+
+def test_the_readme_and_the_book_list_every_page():
+    for page in PAGES[1:]:
+        assert f"(docs/{page.name})" in text(ROOT / "README.md")
+        assert f"docs/{page.name}" in text(ROOT / "myst.yml")
+
+
+def test_the_map_covers_the_paper_and_leads_to_real_sections():
+    rows = [line.split(" | ") for line in text(DOCS / "map.md").splitlines() if "ipynb" in line]
+    items = {item for row in rows for item in row[0].removeprefix("| ").split(", ")}
+    statements = ["Remark 1", "Theorem 2", "Lemma 3", "Remark 4", "Example 5", "Example 6"]
+    statements += ["Definition 7", "Theorem 8", "Remark 9", "Remark 10"]
+    assert items >= {
+        *(f"({n})" for n in range(1, 27)),
+        *(f"Figure {n}" for n in range(1, 10)),
+        *("Algorithm 1", "Algorithm 2", "Table 1", *statements),
+    }
+    for row in rows:
+        assert "`gw" in row[2], row
+        section, chapter = re.search(r"\[\d+: (.*)\]\((.*)\.ipynb\)", row[3]).groups()
+        assert f"# ## {section}\n" in text(DOCS / f"{chapter}.py"), row
+
+
+def numbers_in(cell):
+    powers = [2 ** int(n) for n in re.findall(r"2\^\{(\d+)", cell)]
+    plain = re.findall(r"\d[\d,.]*\d(?:e-?\d+)?|\de-?\d+", re.sub(r"\$.*?\$|\(.*?\)", "", cell))
+    return sorted([*powers, *(float(number.replace(",", "")) for number in plain)])
+
+
+def test_the_limits_page_has_the_librarys_numbers_and_no_others():
+    groups = re.findall(r"^# (.*)\n((?:\w.*\n)+)", inspect.getsource(limits), re.MULTILINE)
+    coded = {
+        title: sorted(getattr(limits, name) for name in re.findall(r"(?m)^\w+", body))
+        for title, body in groups
+    }
+    assert sum(map(len, coded.values())) == sum(map(str.isupper, vars(limits)))
+    table = text(DOCS / "limits.md").partition("| --- | --- | --- |\n")[2].partition("\n\n")[0]
+    rows = [line.split(" | ") for line in table.splitlines()]
+    assert {row[0].strip("|` "): numbers_in(row[1]) for row in rows} == coded
