@@ -40,13 +40,14 @@ class GammaFit(Distribution):
         with np.errstate(divide="ignore"):
             return np.asarray(np.minimum(c3 * (np.log(x) - math.log(c1)), 700))
 
-    def _pdf(self, x: Reals) -> Reals:
+    def _logpdf(self, x: Reals) -> Reals:
         c1, c2, c3 = self.parameters
         constant = math.log(c3) - c2 * math.log(c1) - math.lgamma(c2 / c3)
+        return np.asarray(constant + special.xlogy(c2 - 1, x) - np.exp(self._log_power(x)))
+
+    def _pdf(self, x: Reals) -> Reals:
         with np.errstate(over="ignore"):
-            return np.asarray(
-                np.exp(constant + special.xlogy(c2 - 1, x) - np.exp(self._log_power(x)))
-            )
+            return np.asarray(np.exp(self._logpdf(x)))
 
     def _cdf(self, x: Reals) -> Reals:
         shape, y = self.parameters[1] / self.parameters[2], self._log_power(x)

@@ -4,6 +4,8 @@ Near 0 a short Taylor series is exact to rounding. Further out, φ(s) = P(P(...P
 """
 
 import math
+from collections import deque
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,16 @@ from .base.arrays import CHUNK, Numbers, Reals, real_array
 from .base.polynomial import horner
 from .base.seam import Lines, State, Transform
 from .inversion import Limit, invert
-from .models import Leap, Offspring, Survivors, Table, as_founders, generating_function, growing
+from .models import (
+    Leap,
+    Offspring,
+    Strides,
+    Survivors,
+    Table,
+    as_founders,
+    generating_function,
+    growing,
+)
 from .poincare import scaled_moments
 from .series import compose
 
@@ -80,12 +91,16 @@ class PoincareTransform(Transform):
     def cost(self, steps: int) -> float:
         return steps * self.step.cost + self.first.cost
 
+    def _near_zero(self, s: Numbers) -> Numbers:
+        """1 − ψ(s) for one line, within the radius."""
+        return -horner(self.series[:-1], s * (-1 / self.line_survival))
+
     def start(self, s: Numbers) -> State:
         parts = []
         for begin in range(0, len(s), CHUNK):
             part = s[begin : begin + CHUNK]
             steps = self.steps(float(np.abs(part).max()))
-            u = -horner(self.series[:-1], part * (-(self.ratio**-steps) / self.line_survival))
+            u = self._near_zero(part * self.ratio**-steps)
             pair = 1 - u, u
             for _ in range(steps):
                 pair = self.step(*pair)
@@ -107,7 +122,9 @@ class PoincareTransform(Transform):
             return np.zeros(0), np.zeros(0)
         per_step = math.ceil(math.log(m) / 0.15)
         t = sign * self.radius * m ** -(np.arange(per_step) / per_step)
-        small = sign * self.radius * np.exp(-0.15 * np.arange(1, 100))
+        # The founders' generating function may diverge from about their mean over their variance.
+        depth = math.log(1 + 100 * self.radius * self.first.variance / self.first.mean)
+        small = sign * self.radius * np.exp(-0.15 * np.arange(1, max(100, depth / 0.15)))
 
         def from_series(t: Reals) -> Reals:
             return np.log1p(self.line_survival * horner(self.series, t / self.line_survival))
@@ -119,6 +136,32 @@ class PoincareTransform(Transform):
             if values[-1].min() > 1e3 * max(1, points[-1].max() / 100):
                 break  # far past the best bound
         return np.concatenate(points), self.first.cumulant(np.concatenate(values))
+
+    @cached_property
+    def _strides(self) -> Strides:
+        return Strides(self.P)
+
+    def log_value(self, sigma: Reals) -> Reals:
+        generations = self._strides.generations(np.abs(sigma) / self.radius)
+        shrink = np.exp(-self._strides.log_m * generations / 2)  # the whole factor could underflow
+        log_z = np.log1p(-self._near_zero(sigma * shrink * shrink))
+        deque(self._strides.walk(log_z, generations), maxlen=0)
+        if self.gather and (finite := np.abs(log_z) < 1e200).any():
+            log_z[finite] = self.gather.log(log_z[finite])
+        return np.where(np.abs(log_z) < 1e200, log_z, np.inf)
+
+    def tilted(self, sigma: float, omega: Reals) -> Numbers:
+        # Dividing each generation's values by the one at σ turns F into another law's F.
+        s = np.append(sigma, sigma + 1j * omega)
+        generations = self._strides.generations(np.abs(s).max(keepdims=True) / self.radius)
+        u = self._near_zero(s * np.exp(-self._strides.log_m * generations))
+        log_z, u = np.log1p(-u[:1].real), (u[1:] - u[0]) / (1 - u[0])
+        pair = 1 - u, u
+        for step, before in self._strides.walk(log_z, generations):
+            pair = step.tilted(float(before[0]))(*pair)
+        if not np.isfinite(log_z[0]):
+            return np.full(len(u), np.nan)
+        return (self.gather.tilted(float(log_z[0]))(*pair) if self.gather else pair)[0]
 
     def moment(self, n: int) -> float:
         # E[exp(tW)] is the founders' generating function at one line's E[exp(tW)].

@@ -37,6 +37,12 @@ def in_chunks(function: Callable[[Numbers], Numbers], x: Numbers, size: int = CH
     return np.concatenate([function(x[i : i + size]) for i in range(0, len(x), size)])
 
 
+def quiet_log(x: ArrayLike) -> Reals:
+    """The logarithm, with −inf at 0 and no warning."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(np.log(x))
+
+
 def real_array(name: str, values: ArrayLike) -> Reals:
     """Convert to floats, refusing the text, None and complex numbers that NumPy would coerce."""
     try:

@@ -1,7 +1,9 @@
 """The interface that the three kinds of W share."""
 
+import math
 import sys
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -9,9 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks, limits
-from .arrays import EPSILON, Frozen, Reals, Seed, on_interval, real_array
+from .arrays import CHUNK, EPSILON, Frozen, Reals, Seed, on_interval, quiet_log, real_array
 
 _FINITE = (0.0, sys.float_info.max)
+_UNDEFINED = (np.nan, np.nan)
 
 
 class Quantiles(ABC):
@@ -29,6 +32,24 @@ class Quantiles(ABC):
         """The central interval that holds this share of the probability, such as 0.9."""
         tail = (1 - checks.proportion("confidence", confidence)) / 2
         return float(self.ppf(tail)), float(self.ppf(1 - tail))
+
+
+def draws(law: Quantiles, size: int | tuple[int, ...] | None, random_state: Seed) -> Any:
+    """Random draws through the quantile function, which overwrite their uniform numbers."""
+    shape = [] if size is None else [checks.whole("size", n) for n in np.atleast_1d(size)]
+    way_out = "Draw in batches, or use cdf and ppf, which need no sample."
+    count = checks.whole("size", np.prod(shape, dtype=float), 0, limits.DRAWS, way_out)
+    sample = np.random.default_rng(random_state).random(count)
+    for start in range(0, count, CHUNK):
+        sample[start : start + CHUNK] = law.ppf(sample[start : start + CHUNK])
+    return sample.reshape(shape)[()]
+
+
+def _near_zero_from(complement: Callable[[Reals], Reals], x: Reals, logs: Reals) -> Reals:
+    """Mend the logarithms of probabilities near 1, whose digits are in the opposite tail."""
+    if (near := logs > -1e-4).any():
+        logs[near] = np.log1p(-complement(x[near]))
+    return logs
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,6 +90,23 @@ class Distribution(Frozen, Quantiles):
     @abstractmethod
     def _method(self) -> str: ...
 
+    # A subclass that knows its tails better replaces these.
+
+    def _sf(self, x: Reals) -> Reals:
+        return 1 - self._cdf(x)
+
+    def _isf(self, u: Reals) -> Reals:
+        return self._ppf(1 - np.maximum(u, EPSILON))
+
+    def _logpdf(self, x: Reals) -> Reals:
+        return quiet_log(self._pdf(x))
+
+    def _logcdf(self, x: Reals) -> Reals:
+        return quiet_log(self._cdf(x))
+
+    def _logsf(self, x: Reals) -> Reals:
+        return quiet_log(self._sf(x))
+
     def _is_conditioned(self) -> bool:
         return self.atom == 0 < self.law.extinction_probability()
 
@@ -104,42 +142,60 @@ class Distribution(Frozen, Quantiles):
     def sf(self, x: ArrayLike) -> Any:
         """P(W > x)."""
         return on_interval(
-            lambda x: self._survival * (1 - self._cdf(x)), real_array("x", x), _FINITE, (1, 0)
+            lambda x: self._survival * self._sf(x), real_array("x", x), _FINITE, (1, 0)
         )
+
+    def logpdf(self, x: ArrayLike) -> Any:
+        """The logarithm of `pdf`. For `limit` it is finite at every x > 0."""
+        logs = on_interval(self._logpdf, real_array("x", x), _FINITE, (-np.inf, -np.inf))
+        return math.log(self._survival) + logs
+
+    def logcdf(self, x: ArrayLike) -> Any:
+        """The logarithm of `cdf`."""
+
+        def logarithm(x: Reals) -> Reals:
+            logs = np.logaddexp(quiet_log(self.atom), math.log(self._survival) + self._logcdf(x))
+            return _near_zero_from(self.sf, x, logs)
+
+        return on_interval(logarithm, real_array("x", x), _FINITE, (-np.inf, 0))
+
+    def logsf(self, x: ArrayLike) -> Any:
+        """The logarithm of `sf`."""
+        return on_interval(
+            lambda x: _near_zero_from(self.cdf, x, math.log(self._survival) + self._logsf(x)),
+            real_array("x", x),
+            _FINITE,
+            (0, -np.inf),
+        )
+
+    def support(self) -> tuple[float, float]:
+        """The least and the greatest possible value: 0 and infinity."""
+        return 0.0, math.inf
 
     def ppf(self, u: ArrayLike) -> Any:
         """The least x with P(W ≤ x) ≥ u. It is 0 for u ≤ atom, and NaN outside [0, 1]."""
-
-        def quantile(u: Reals) -> Reals:
-            # Only u = 1 may give infinity, not a u that the division rounds up to 1.
-            given_survival = np.minimum((u - self.atom) / self._survival, 1 - EPSILON / 2)
-            return self._quantile(np.where(u < 1, given_survival, 1))
-
-        return on_interval(quantile, real_array("u", u), ends=(0, 1), outside=(np.nan, np.nan))
+        return on_interval(
+            lambda u: self._quantile(u - self.atom, 1 - u), real_array("u", u), (0, 1), _UNDEFINED
+        )
 
     def isf(self, u: ArrayLike) -> Any:
         """The least x with P(W > x) ≤ u."""
         return on_interval(
-            # Only u = 0 may give infinity, not a u so small that 1 − u rounds to 1.
-            lambda u: self._quantile(1 - np.maximum(u / self._survival, EPSILON * (u > 0))),
-            real_array("u", u),
-            ends=(0, 1),
-            outside=(np.nan, np.nan),
+            lambda u: self._quantile(self._survival - u, u), real_array("u", u), (0, 1), _UNDEFINED
         )
 
-    def _quantile(self, u: Reals) -> Reals:
-        x = np.where(u >= 1, np.inf, 0.0)
-        inside = (u > 0) & (u < 1)
-        if inside.any():
-            x[inside] = self._ppf(u[inside])
+    def _quantile(self, below: Reals, above: Reals) -> Reals:
+        """The x with so much of the density's mass on each side, each with its own digits."""
+        x = np.where(above > 0, 0.0, np.inf)
+        right = above < 1e-4 * self._survival
+        for side, share, solve in ((right, above, self._isf), (~right, below, self._ppf)):
+            if (inside := side & (share > 0)).any():
+                x[inside] = solve(np.minimum(share[inside] / self._survival, 1 - EPSILON / 2))
         return x
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None) -> Any:
         """Random draws of W: one, or an array of the given size."""
-        shape = [] if size is None else [checks.whole("size", n) for n in np.atleast_1d(size)]
-        way_out = "Draw in batches, or use cdf and ppf, which need no sample."
-        checks.whole("size", np.prod(shape, dtype=float), 0, limits.DRAWS, way_out)
-        return self.ppf(np.random.default_rng(random_state).random(tuple(shape)))
+        return draws(self, size, random_state)
 
     def moment(self, n: int) -> float:
         """E[Wⁿ]: exact for `limit`, and the fitted formula's own for the two fits."""

@@ -34,6 +34,11 @@ EXACT_GENERATION = 10_000
 EXACT_SIZES = 2**24
 EXACT_SIZE = 2**53  # floats hold every whole number up to here
 
+# gw.predict
+PREDICTED_FOUNDERS = 10**15
+PREDICTED_GENERATION = 10**12
+PREDICTED_SIZE = 1e300
+
 # gw.hitting_time
 THRESHOLD = 20_000
 TRANSITIONS = 100_000_000
@@ -53,7 +58,7 @@ EFFICIENCY = 0.999
 
 # gw.read_offspring
 FILE_BYTES = 100_000_000
-UNZIPPED_BYTES = 200_000_000  # an xlsx file is a zip archive, and its size on disk says little
+UNZIPPED_BYTES = 200_000_000  # xlsx and ods are zip archives, whose size on disk says little
 FILE_ROWS = 5_000_000
 FILE_CELLS = 20_000_000
 INDIVIDUALS = 10**12  # so that the total number of children fits in an int64

@@ -89,6 +89,14 @@ class Transform(ABC):
         """
 
     @abstractmethod
+    def log_value(self, sigma: Reals) -> Reals:
+        """log ψ(σ) at real σ of either sign, and +inf where that diverges or is out of reach."""
+
+    @abstractmethod
+    def tilted(self, sigma: float, omega: Reals) -> Numbers:
+        """ψ(σ + iω) / ψ(σ), for a σ at which `log_value` is finite."""
+
+    @abstractmethod
     def moment(self, n: int) -> float:
         """E[Wⁿ] for n ≥ 1, atom included."""
 

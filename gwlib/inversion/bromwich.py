@@ -11,12 +11,14 @@ that trouble to the neighbourhood of 0, away from the interval.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import fft, special
 
 from ..base.arrays import EPSILON, Numbers, Reals
-from .piecewise import STENCIL
+
+STENCIL = 10  # between two grid points, a polynomial through this many gives the density
 
 # With this much fading, what leaks from the singularity at 0 is about exp(−34), provided that the
 # highest frequency times the distance from 0 is at least CLEARANCE.
@@ -38,6 +40,7 @@ class Window:
     high: float
     period: float
     damping: float  # σT. It is 0 for the topmost window, since nothing lies beyond that.
+    scale: float | None = None  # in a tail, log ψ(σ): the values are given divided by ψ(σ)
 
     def frequency(self, terms: float) -> float:
         return 2 * math.pi * terms / self.period
@@ -58,8 +61,13 @@ class Panel:
     density: Reals  # at the knots, and half a stencil beyond each end
     cdf: Reals  # at the knots
     error: float  # of the CDF
-    density_error: float  # relative to the density where that is above 1
+    density_errors: Reals  # at each of its values
+    cdf_errors: Reals
     resolved: bool
+
+    @cached_property
+    def peak(self) -> float:
+        return float(self.density.max())
 
     def cells(self) -> list[tuple[float, float]]:
         """Cut the window into 32 parts: the left end of each, and a bound on its probability."""
@@ -95,7 +103,7 @@ def summed(window: Window, values: Numbers, weights: Reals) -> Panel:
     spacing = window.period / size
     first, last = math.floor(window.low / spacing), math.ceil(window.high / spacing - 1e-6)
     index = np.arange(first - _MARGIN, last + _MARGIN + 1)
-    growth = np.exp(index * (window.damping / size)) / spacing
+    growth = np.exp(index * (window.damping / size) + (window.scale or 0)) / spacing
     index %= size
 
     def series(coefficients: Numbers) -> Reals:
@@ -105,27 +113,34 @@ def summed(window: Window, values: Numbers, weights: Reals) -> Panel:
 
     integrated = np.divide(values, s, out=np.zeros_like(values), where=s != 0)
     # Rounding x changes the phase of term k by about ε ω x, which no refinement can mend.
-    rounding = (4 * EPSILON / size) * (4 + np.abs(s) * window.high) * weights[0]
+    rounding = (4 * EPSILON / size) * (4 + np.abs(s) * max(window.high, -window.low)) * weights[0]
     density_noise = _length(rounding * np.abs(values))
-    cdf_noise = _length(rounding * np.abs(integrated * growth[-1]))
+    cdf_noise = _length(rounding * np.abs(integrated))
 
     cdf, change = series(integrated)[:, _MARGIN:-_MARGIN]
     if window.damping == 0:  # the constant term integrates to a ramp, and the CDF ends at 1
         cdf = 1 - ((cdf[-1] - cdf) + np.arange(last - first, -1, -1) / size)
         change -= change[-1]
-    cdf, error = cdf[:-1].copy(), float(np.abs(change).max())
+    cdf, cdf_change = cdf[:-1].copy(), np.abs(change[:-1])
+    cdf_noises = cdf_noise * growth[_MARGIN : -_MARGIN - 1]
 
     density, change = series(values)
     inner = slice(STENCIL // 2, -STENCIL // 2)
     density, change = density.copy(), np.abs(change)  # copies, so that the pair can be freed
     change[inner] += np.abs(np.convolve(density, _INTERPOLATION, "valid"))
-    scale = np.maximum(1, density)
-    resolved = bool(
-        error < 2e-12 + cdf_noise and (change < 3e-10 * scale + density_noise * growth).all()
-    )
+    noises = density_noise * growth
+    if window.scale is None:
+        unit = min(1, 100 / (window.high - window.low))  # a wide window has a low density
+        allowed = 2e-12 + cdf_noises[-1], 3e-10 * np.maximum(unit, density) + noises
+    else:  # in a tail, relative to the values themselves
+        allowed = 3e-8 * np.abs(cdf) + 4 * cdf_noises, 3e-8 * np.abs(density) + 4 * noises
+    resolved = (cdf_change < allowed[0]).all() and (change < allowed[1]).all()
+    if window.scale is not None:
+        change += noises / 4  # the two sums share their low terms' errors, which fill deep gaps
     # Negative values show how large the noise really is. Whatever does not rise above it is 0.
     noise = min(-2 * (density / growth).min(), 10 * density_noise) * growth
     density[density < noise] = 0
-    density_error = float((np.maximum(change, noise) / scale).max())
     knots: Reals = np.arange(first, last, dtype=np.float64) * spacing
-    return Panel(knots, spacing, density, cdf, error + cdf_noise, density_error, resolved)
+    cdf_change += cdf_noises
+    errors = np.maximum(change, noise), cdf_change
+    return Panel(knots, spacing, density, cdf, float(cdf_change.max()), *errors, bool(resolved))

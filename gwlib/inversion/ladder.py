@@ -19,13 +19,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..base import limits
 from ..base.arrays import EPSILON
 from ..base.seam import State, Transform
 from .bromwich import CLEARANCE, Panel, Window
 from .extent import support
-from .piecewise import Piecewise
+from .piecewise import TAIL, Doubt, Piecewise
 from .refinement import Refiner, Samples
 
+_SHARE = 1e-7  # of the probability in a tail, which the error of its CDF may reach
 _SMALLEST_X = 1e-280
 _WIDEST_RUNG = 2.83  # its upper end over its lower end
 _PERIODS = 6  # a rung's period, in units of its upper end
@@ -45,17 +47,31 @@ class Inverse(NamedTuple):
     pieces: Piecewise
     error: float
     density_error: float
+    edges: tuple[float, float]  # beyond these it may not have relative accuracy
 
 
 def descend(transform: Transform, most_terms: int) -> Inverse:
     """Invert the transform, from the body of the density down to the foot of the ladder."""
-    panels, foot = _panels(Refiner(transform, most_terms))
+    panels, foot = _panels(Refiner(transform, most_terms, limits.SECONDS / 2))
     # Each step of the transform rounds the scale of x, and so shifts the CDF by ε x f(x).
-    shift = EPSILON * max(float(panel.density.max() * panel.knots[-1]) for panel in panels)
+    shift = EPSILON * max(panel.peak * float(panel.knots[-1]) for panel in panels)
     rounding = shift * (4 + transform.steps(2 / panels[0].spacing))
-    pieces = Piecewise.through(panels[::-1], transform.ratio, foot.decay)
+    body, end = panels[0], (float(panels[0].knots[-1]) + panels[0].spacing, 1.0)
+    pieces = Piecewise.through(panels[::-1], end, transform.ratio, foot.decay)
     error = max(panel.error for panel in panels) + foot.error + rounding + pieces.mismatch
-    return Inverse(pieces, min(1.0, error), panels[0].density_error)
+    density_error = float((body.density_errors / np.maximum(1, body.density)).max())
+    return Inverse(pieces, min(1.0, error), density_error, _edges(panels[::-1], pieces))
+
+
+def _edges(panels: list[Panel], pieces: Piecewise) -> tuple[float, float]:
+    """Where the error first grows past a small share of the probability that is left."""
+    x, F = pieces.knots[:-1], pieces.levels[:-1]
+    errors = np.concatenate([panel.cdf_errors for panel in panels])
+    rough = pieces.rough[Doubt.LOG_DENSITY]
+    left = np.flatnonzero((rough | (errors > _SHARE * F)) & (F < TAIL))
+    right = np.flatnonzero((rough | (errors + EPSILON > _SHARE * (1 - F))) & (1 - F < TAIL))
+    low = x[left[-1] + 1] if left.size else 0.0 if pieces.decay else x[0]
+    return float(low), float(x[right[0] if right.size else -1])
 
 
 def _panels(refiner: Refiner) -> tuple[list[Panel], Foot]:
@@ -68,13 +84,26 @@ def _panels(refiner: Refiner) -> tuple[list[Panel], Foot]:
     panels = [refiner.resolve(Samples(body), mass=1, least=_clear_of_zero(body))]
     ladder = _Ladder(refiner, body.low)
     while not (foot := ladder.step_down()):
-        panels.append(ladder.resolve(up_to=float(panels[-1].knots[0])))
+        panels.append(ladder.resolve(panels))
     return panels, foot
 
 
 def _clear_of_zero(window: Window) -> float:
     """The fewest terms that keep the singularity at 0 out of the window."""
     return window.terms_for(CLEARANCE / window.low)
+
+
+def _add_aliasing(panel: Panel, window: Window, above: list[Panel]) -> None:
+    """No shorter sum reveals the error exp(−σT) f(x + T), but the panels above bound it."""
+    level, peak = 1.0, 0.0
+    for other in reversed(above):
+        if other.knots[0] >= window.high + window.period:
+            level = abs(other.cdf[0])
+            break
+        if other.knots[-1] + other.spacing > window.low + window.period:
+            peak = max(peak, other.peak)
+    panel.cdf_errors[:] += math.exp(-_DAMPING) * level
+    panel.density_errors[:] += math.exp(-_DAMPING) * peak
 
 
 class _Rung(NamedTuple):
@@ -88,7 +117,7 @@ class _Ladder:
 
     def __init__(self, refiner: Refiner, top: float) -> None:
         self.refiner, self.transform = refiner, refiner.transform
-        ratio = self.transform.ratio
+        ratio, self.negligible = self.transform.ratio, 1e-140
         # A rung spans `stride` steps of the transform, or one step spans `per_step` rungs.
         self.stride = max(1, math.floor(math.log(_WIDEST_RUNG, ratio)))
         per_step = math.ceil(math.log(ratio, _WIDEST_RUNG))
@@ -114,7 +143,7 @@ class _Ladder:
         self.rung = self._rung(period / transform.ratio**self.stride, state)
         # Chernoff's bound on the probability below the rung's upper end.
         self.mass = min(1.0, self.rung.height * math.exp(_DAMPING / _PERIODS))
-        if self.mass < 1e-40:
+        if self.mass < self.negligible:
             return Foot(0, self.mass)
         return self._repeating(height / self.rung.height)
 
@@ -130,13 +159,19 @@ class _Ladder:
             return Foot(decay, min(1.0, rungs * drift) * self.mass)
         return None
 
-    def resolve(self, up_to: float) -> Panel:
-        """The panel of the rung that has been reached, which ends where the one above starts."""
+    def resolve(self, panels: list[Panel]) -> Panel:
+        """The panel of the rung that has been reached, which ends where the last panel starts."""
         period, state, height = self.rung
-        window = Window(period / _PERIODS / self.factor, up_to, period, _DAMPING)
+        window = Window(
+            period / _PERIODS / self.factor, float(panels[-1].knots[0]), period, _DAMPING
+        )
         samples = Samples(window, state)
         # If the rung above needed a few more terms than the least, this one will too.
         least = max(_clear_of_zero(window), min(len(samples), 512))
         panel = self.refiner.resolve(samples, self.mass, least)
+        _add_aliasing(panel, window, panels)
+        # Rungs are the quickest way down a tail, but only while they keep relative accuracy.
+        if panel.cdf_errors[0] > _SHARE * panel.cdf[0]:
+            self.negligible = 1e-20
         self.above.append(_Rung(period, samples.state, height))
         return panel

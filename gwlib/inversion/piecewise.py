@@ -3,16 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from fractions import Fraction
-from typing import Protocol
 
 import numpy as np
 from numpy.polynomial import polynomial
+from numpy.typing import NDArray
 
 from ..base.arrays import CHUNK, Frozen, Integers, Reals
 from ..base.polynomial import horner
-
-STENCIL = 10  # each piece interpolates this many evenly spaced values of the density
+from .bromwich import STENCIL, Panel
 
 _POWERS = np.arange(STENCIL)
 _INTEGRALS = 1.0 / (_POWERS + 1)
@@ -32,17 +32,17 @@ _BERNSTEIN = np.array(
 _EMPTY = 1e-300  # the density of an empty piece; not 0, so that its CDF still has a shape
 
 
-class Grid(Protocol):
-    """Even samples of a density and its CDF."""
+RELATIVE_TARGET = 1e-6
+DENSITY_TARGET = 1e-9  # relative to the density where that is above 1
+TAIL = 1e-4  # where less probability than this is left, a density is judged relative to itself
 
-    @property
-    def knots(self) -> Reals: ...
-    @property
-    def spacing(self) -> float: ...
-    @property
-    def density(self) -> Reals: ...
-    @property
-    def cdf(self) -> Reals: ...
+
+class Doubt(IntEnum):
+    """What may miss its target on a piece."""
+
+    DENSITY = 0
+    LOG_DENSITY = 1
+    CDF = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,14 +59,15 @@ class Piecewise(Frozen):
     ratio: float
     decay: float
     mismatch: float  # the largest gap between a piece's integral and the CDF's rise across it
+    rough: NDArray[np.bool_]  # a row for each `Doubt`, a column for each piece
 
     @classmethod
-    def through(cls, grids: Sequence[Grid], ratio: float, decay: float) -> "Piecewise":
-        """Join grids, from left to right. Each one's last piece ends where the next starts."""
-        knots = np.concatenate(
-            [*(g.knots for g in grids), [grids[-1].knots[-1] + grids[-1].spacing]]
-        )
-        levels = np.concatenate([*(g.cdf for g in grids), [1.0]])
+    def through(
+        cls, grids: Sequence[Panel], end: tuple[float, float], ratio: float, decay: float
+    ) -> "Piecewise":
+        """Join panels from left to right, up to `end`, which is a point and the CDF there."""
+        knots = np.concatenate([*(g.knots for g in grids), end[:1]])
+        levels = np.concatenate([*(g.cdf for g in grids), end[1:]])
         samples = np.concatenate([g.density for g in grids])
         ends, spacings = np.cumsum([len(g.knots) for g in grids]), [g.spacing for g in grids]
         coefficients, mismatch = np.empty((STENCIL, ends[-1])), 0.0
@@ -79,10 +80,23 @@ class Piecewise(Frozen):
             gaps = np.abs(_INTEGRALS @ part * widths - (levels[piece + 1] - levels[piece]))
             mismatch = max(mismatch, float((gaps + _flatten(part) * widths).max()))
             coefficients[:, start : start + CHUNK] = part
-        if decay == 0:
-            levels[0] = 0
         np.maximum.accumulate(np.clip(levels, 0, 1, out=levels), out=levels)
-        return cls(knots, levels, coefficients, ratio, decay, mismatch)
+        rough = _roughness(grids, coefficients[0], levels[:-1])
+        return cls(knots, levels, coefficients, ratio, decay, mismatch, rough)
+
+    def doubts(self, kind: Doubt, x: Reals) -> bool:
+        """Whether any of these values may miss its target."""
+        if not self.rough[kind].any():
+            return False
+        return bool(self.rough[kind][self._locate(self._fold(x)[0])[0]].any())
+
+    def log(self, kind: Doubt, x: Reals) -> Reals:
+        """The logarithm of the CDF or the density, which stays finite where the tail repeats."""
+        x, left, folds = self._fold(x)
+        result = np.log(np.maximum(self.cdf(x) if kind is Doubt.CDF else self.pdf(x), _EMPTY))
+        if left.size and self.decay:
+            result[left] += folds * math.log(self.decay * (1 if kind is Doubt.CDF else self.ratio))
+        return result
 
     def pdf(self, x: Reals) -> Reals:
         x, left, folds = self._fold(x)
@@ -105,21 +119,23 @@ class Piecewise(Frozen):
         low, high = self.levels[piece], self.levels[piece + 1]
         shape = self._shape(piece)
         F = np.clip(low + (high - low) * (t * horner(shape, t)), low, high)
-        F[x >= self.knots[-1]] = 1
-        # The cap keeps each repeat of the left tail below the start of the one to its right.
-        shrink, first = self.decay**folds, self.levels[0]
-        F[left] = np.minimum(F[left] * shrink, first * self.decay ** (folds - 1))
+        F[x >= self.knots[-1]] = self.levels[-1]
+        if self.decay == 0:
+            F[left] = 0
+        elif left.size:  # the cap keeps each repeat below the start of the one to its right
+            shrink, first = self.decay**folds, self.levels[0]
+            F[left] = np.minimum(F[left] * shrink, first * self.decay ** (folds - 1))
         return F
 
     def ppf(self, u: Reals) -> Reals:
-        left = np.flatnonzero(u <= self.levels[0])
+        left = np.flatnonzero((u <= self.levels[0]) & (self.decay > 0))
         if left.size:
             folds = np.floor(np.log(u[left] / self.levels[0]) / math.log(self.decay)) + 1
             u = u.copy()
             u[left] = np.exp(np.log(u[left]) - folds * math.log(self.decay))
         piece = np.clip(np.searchsorted(self.levels, u) - 1, 0, len(self.knots) - 2)
         low, high = self.levels[piece], self.levels[piece + 1]
-        target = np.clip((u - low) / np.maximum(high - low, 5e-324), 0, 1)
+        target = np.clip((u - low) / np.maximum(high - low, _EMPTY), 0, 1)
         shape = self._shape(piece)
         slope, t = shape / _INTEGRALS[:, None], target
         for _ in range(4):  # Newton's method; each piece is nearly straight
@@ -149,7 +165,7 @@ class Piecewise(Frozen):
     def _fold(self, x: Reals) -> tuple[Reals, Integers, Reals]:
         """Multiply each x below the first knot by the power of `ratio` that lifts it above."""
         left = np.flatnonzero(x < self.knots[0])
-        if left.size == 0:
+        if left.size == 0 or self.decay == 0:
             return x, left, np.zeros(0)
         x, small = x.copy(), np.maximum(x[left], 5e-324)
         depth = (math.log(self.knots[0]) - np.log(small)) / math.log(self.ratio)
@@ -158,6 +174,16 @@ class Piecewise(Frozen):
         half = self.ratio ** (folds / 2)  # the whole power could overflow
         x[left] = small * half * half
         return x, left, np.where(at_zero, np.inf, folds)
+
+
+def _roughness(grids: Sequence[Panel], density: Reals, cdf: Reals) -> NDArray[np.bool_]:
+    """For each `Doubt` and each piece, whether the estimated error is past its target."""
+    errors = np.concatenate([g.density_errors[STENCIL // 2 - 1 : -STENCIL // 2] for g in grids])
+    relative = errors > RELATIVE_TARGET / 3 * density
+    absolute = errors > DENSITY_TARGET * np.maximum(1, density)
+    plain = np.where(np.minimum(cdf, 1 - cdf) < TAIL, relative, absolute)
+    cdf_errors = np.concatenate([g.cdf_errors for g in grids])
+    return np.array([plain, relative, cdf_errors > RELATIVE_TARGET / 3 * cdf])
 
 
 def _flatten(coefficients: Reals) -> Reals:

@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from ..base import limits
+from ..base.arrays import Numbers
 from ..base.seam import State, Transform
 from .bromwich import Panel, Window, fades, summed
 from .extent import Bandwidth
@@ -38,8 +38,14 @@ class Samples:
     def first(self, terms: int) -> State:
         return self.state if terms == len(self) else tuple(part[..., :terms] for part in self.state)
 
+    def _at(self, transform: Transform, s: Numbers) -> State:
+        return transform.start(s)
+
+    def values(self, transform: Transform, terms: int) -> Numbers:
+        return transform.value(self.first(terms))
+
     def extend(self, transform: Transform, terms: int) -> None:
-        more = transform.start(self.window.nodes(len(self), terms))
+        more = self._at(transform, self.window.nodes(len(self), terms))
         if self.state:
             more = tuple(np.concatenate(pair, -1) for pair in zip(self.state, more, strict=True))
         self.state = more
@@ -48,11 +54,11 @@ class Samples:
 class Refiner:
     """Resolves windows one after another, from one budget of time and memory."""
 
-    def __init__(self, transform: Transform, most_terms: int) -> None:
+    def __init__(self, transform: Transform, most_terms: int, seconds: float) -> None:
         self.transform, self.bandwidth = transform, Bandwidth(transform)
         self.most_terms = most_terms
         self.pieces_left = 4 * most_terms
-        self.seconds_left = limits.SECONDS / 2
+        self.seconds_left = seconds
         self.fades = lru_cache(maxsize=3)(fades)  # neighbouring rungs tend to use the same ones
 
     def resolve(self, samples: Samples, mass: float, least: float) -> Panel:
@@ -60,26 +66,31 @@ class Refiner:
 
         Afterwards `samples` holds just the nodes that were used.
         """
-        most = self._affordable(samples.window)
+        most = self.affordable(samples.window)
         cells, wanted = self._foresee(samples, mass)
-        terms = _fast(min(max(least, wanted), most))
-        panel = self._attempt(samples, terms)
-        while not panel.resolved and terms < most:
-            del panel  # it can be large
-            terms = _fast(min(1.5 * terms, most))
-            panel = self._attempt(samples, terms)
+        terms, panel = self.refine(samples, max(least, wanted), most)
         if terms >= most:
             hidden = self._hidden(panel, samples.window.frequency(_VISIBLE * terms), cells)
             panel = replace(panel, error=panel.error + hidden)
-        self.pieces_left -= len(panel.knots)
         if terms < len(samples):  # copies, so that the longer arrays can be freed
             samples.state = tuple(part.copy() for part in samples.first(terms))
         return panel
 
+    def refine(self, samples: Samples, least: float, most: float) -> tuple[int, Panel]:
+        """Add terms until the window is resolved or has the most. Returns their number too."""
+        terms = _fast(min(least, most))
+        panel = self._attempt(samples, terms)
+        while not panel.resolved and terms < most and math.isfinite(panel.error):
+            del panel  # it can be large
+            terms = _fast(min(1.5 * terms, most))
+            panel = self._attempt(samples, terms)
+        self.pieces_left -= len(panel.knots)
+        return terms, panel
+
     def _cost(self, window: Window) -> float:
         return self.transform.cost(self.transform.steps(window.frequency(1000)) + 1)
 
-    def _affordable(self, window: Window) -> float:
+    def affordable(self, window: Window) -> float:
         """The most terms that this window may have. It leaves half of the time to later ones."""
         pieces_a_term = 4 * (window.high - window.low) / window.period
         by_memory = min(self.most_terms, self.pieces_left / pieces_a_term)
@@ -89,8 +100,7 @@ class Refiner:
         if len(samples) < terms:
             self.seconds_left -= (terms - len(samples)) * self._cost(samples.window)
             samples.extend(self.transform, terms)
-        values = self.transform.value(samples.first(terms))
-        return summed(samples.window, values, self.fades(terms))
+        return summed(samples.window, samples.values(self.transform, terms), self.fades(terms))
 
     def _foresee(self, samples: Samples, mass: float) -> tuple[Cells, float]:
         """Where the window's probability lies, and enough terms to reveal any ripple in it."""
@@ -104,15 +114,18 @@ class Refiner:
 
     def _terms_to_reveal(self, window: Window, cells: Cells) -> float:
         negligible = 1e-13 * min(1.0, window.low)
-        highest = max(
-            self.bandwidth.frequency(x, min(30.0, math.log(max(mass / negligible, 1))))
+        return max(
+            self.terms_to_see(window, x, min(30.0, math.log(max(mass / negligible, 1))))
             for x, mass in cells
         )
-        return window.terms_for(highest) / _VISIBLE
+
+    def terms_to_see(self, window: Window, x: float, decay: float) -> float:
+        """Enough terms to show any ripple near x that is larger than exp(−decay)."""
+        return window.terms_for(self.bandwidth.frequency(x, decay)) / _VISIBLE
 
     def _hidden(self, panel: Panel, seen: float, cells: Cells) -> float:
         """A ripple above the frequency seen can move at most the probability in one wavelength."""
-        wavelength = 2 * math.pi / seen * float(panel.density.max())
+        wavelength = 2 * math.pi / seen * panel.peak
         return max(
             min(mass, wavelength) * math.exp(-self.bandwidth.decay(x, seen)) for x, mass in cells
         )

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from ..base import checks
-from ..base.arrays import Reals
+from ..base.arrays import Reals, quiet_log
 from ..base.distribution import Distribution
 from ..base.seam import Transform
 from .ladder import Inverse, descend
+from .piecewise import DENSITY_TARGET, RELATIVE_TARGET, Doubt
 from .refinement import MOST_TERMS
+from .tail import Tail
 
-# Larger estimated errors get a warning.
-CDF_TARGET = 1e-10
-DENSITY_TARGET = 1e-9  # relative to the density where that is above 1
+CDF_TARGET = 1e-10  # a larger estimated error gets a warning
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,15 +30,70 @@ class Limit(Distribution):
     founders: Any
     _transform: Transform
     _inverse: Inverse
+    _left: Tail
+    _right: Tail
+
+    def _values(self, kind: Doubt, x: Reals, body: Reals, tails: list[Tail], log: bool) -> Reals:
+        """Where x is in a tail, replace the body's value, or its logarithm, by the tail's."""
+        pieces, inner, doubtful = self._inverse.pieces, x > 0, False
+        for tail in tails:
+            y = tail.sign * x
+            if (outer := inner & (y < tail.edge)).any():
+                inner &= ~outer
+                far = outer & (y < tail.start())
+                doubtful |= bool((outer & ~far).any())
+                if far.any():
+                    values, rough = tail.log(kind, y[far])
+                    body[far] = values if log else np.exp(values)
+                    doubtful |= rough
+        if doubtful or (kind is not Doubt.CDF and pieces.doubts(kind, x[inner])):
+            _warn_of(kind)
+        return body
 
     def _pdf(self, x: Reals) -> Reals:
-        return self._inverse.pieces.pdf(x)
+        body = self._inverse.pieces.pdf(x)
+        return self._values(Doubt.DENSITY, x, body, [self._left, self._right], log=False)
 
     def _cdf(self, x: Reals) -> Reals:
-        return self._inverse.pieces.cdf(x)
+        return self._values(Doubt.CDF, x, self._inverse.pieces.cdf(x), [self._left], log=False)
+
+    def _sf(self, x: Reals) -> Reals:
+        return self._values(Doubt.CDF, x, 1 - self._inverse.pieces.cdf(x), [self._right], log=False)
+
+    def _logpdf(self, x: Reals) -> Reals:
+        pieces = self._inverse.pieces
+        body = np.where(
+            x > 0,
+            pieces.log(Doubt.DENSITY, np.maximum(x, 5e-324)),
+            quiet_log(pieces.pdf(np.zeros(1))),
+        )
+        return self._values(Doubt.LOG_DENSITY, x, body, [self._left, self._right], log=True)
+
+    def _logcdf(self, x: Reals) -> Reals:
+        body = np.where(x > 0, self._inverse.pieces.log(Doubt.CDF, x), -np.inf)
+        return self._values(Doubt.CDF, x, body, [self._left], log=True)
+
+    def _logsf(self, x: Reals) -> Reals:
+        body = quiet_log(1 - self._inverse.pieces.cdf(x))
+        return self._values(Doubt.CDF, x, body, [self._right], log=True)
+
+    def _quantiles(self, u: Reals, body: Reals, tail: Tail) -> Reals:
+        if (outer := u < tail.first_level).any():
+            tail.start()
+            far = u < (tail.first_level if tail.panels else tail.level)
+            doubtful = bool((outer & ~far).any())
+            if far.any():
+                y, rough = tail.quantile(u[far])
+                body[far], doubtful = tail.sign * y, doubtful or rough
+            if doubtful:
+                _warn_of(Doubt.CDF)
+        return body
 
     def _ppf(self, u: Reals) -> Reals:
-        return self._inverse.pieces.ppf(u)
+        return self._quantiles(u, self._inverse.pieces.ppf(u), self._left)
+
+    def _isf(self, u: Reals) -> Reals:
+        return self._quantiles(u, self._inverse.pieces.ppf(1 - u), self._right)
 
     def _is_conditioned(self) -> bool:
         return self._survival > self._transform.survival
@@ -65,7 +120,32 @@ def invert(transform: Transform, most_terms: int | None = None) -> Limit:
     if most_terms is None:
         _report(inverse)
     basics = transform.law, transform.atom, transform.survival, inverse.error
-    return Limit(*basics, transform.founders, transform, inverse)
+    return Limit(*basics, transform.founders, transform, inverse, *_tails(transform, inverse))
+
+
+def _tails(transform: Transform, inverse: Inverse) -> tuple[Tail, Tail]:
+    """Both tails, of which nothing is computed yet."""
+    pieces = inverse.pieces
+    resorts = pieces.ppf(np.array([1e-15, 1 - 1e-14]))
+    x = np.array(
+        [*inverse.edges, min(resorts[0], inverse.edges[0]), max(resorts[1], inverse.edges[1])]
+    )
+    (low, high, lowest, highest), F = x.tolist(), pieces.cdf(x).tolist()
+    return (
+        Tail(transform, +1, (low, F[0]), (lowest, max(F[2], 1e-300))),
+        Tail(transform, -1, (-high, 1 - F[1]), (-highest, max(1 - F[3], 1e-16))),
+    )
+
+
+def _warn_of(kind: Doubt) -> None:
+    if kind is Doubt.CDF:
+        what = "probabilities or quantiles lie in a tail that is too uneven to resolve"
+    else:
+        what = "densities lie between sharp peaks, or in a tail that is too uneven to resolve"
+    checks.warn(
+        f"Some of these {what}. They may miss the usual accuracy, which is {RELATIVE_TARGET:.0e} "
+        "of their own size in a tail, so take the smallest of them to mean only 'very small'."
+    )
 
 
 def _report(inverse: Inverse) -> None:

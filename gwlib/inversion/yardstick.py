@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..base import checks
+from ..base.arrays import EPSILON
 from ..base.distribution import Distribution
 from ..base.seam import Transform
-from .result import invert
+from .ladder import descend
 
 TOLERABLE = 0.01
 
@@ -19,15 +20,15 @@ def error_of(fit: Distribution, name: str, transform_of: Callable[[Any], Transfo
     A fit cannot judge itself: it may match every moment and still be far from the density.
     """
     try:
-        truth = invert(transform_of(fit.law), most_terms=2**13).given_survival()
+        inverse = descend(transform_of(fit.law), most_terms=2**13)
     except ValueError as refusal:
         checks.warn(f"The error of the {name} fit is unknown, so it is set to 1. {refusal}")
         return 1.0
-    tail = np.geomspace(1e-12, 0.01, 100)
+    truth, tail = inverse.pieces, np.geomspace(1e-12, 0.01, 100)
     x = truth.ppf(np.concatenate([tail, np.linspace(0.01, 0.99, 400), 1 - tail]))
     x = np.concatenate([x, np.linspace(0, x.max(), 400)])  # quantiles skip the gaps between modes
     gap = float(np.abs(fit.given_survival().cdf(x) - truth.cdf(x)).max())
-    error = min(1.0, gap + float(truth.error))
+    error = min(1.0, gap + inverse.error + EPSILON)
     if error > TOLERABLE:
         checks.warn(
             f"Given survival, the CDF of this {name} fit is off by up to {error:.2g}. "

@@ -8,6 +8,7 @@ are in `table` and `families`, and `inputs` makes one from whatever a user gives
 from .inputs import ROUNDING, observed
 from .offspring import Offspring, as_founders, as_law, from_tally, generating_function, growing
 from .pgf import GeneratingFunction
+from .strides import Strides
 from .survivors import Leap, Survivors
 from .table import Table
 
@@ -16,6 +17,7 @@ __all__ = [
     "GeneratingFunction",
     "Leap",
     "Offspring",
+    "Strides",
     "Survivors",
     "Table",
     "as_founders",

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special, stats
 
 from ..base.arrays import EPSILON, Integers, Numbers, Reals
-from .pgf import GeneratingFunction, Rise, root
+from .pgf import LINEAR, GeneratingFunction, Rise, log_point, root
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,13 +37,17 @@ class _MixedPoisson(GeneratingFunction):
         return np.asarray(-special.expm1(self._log(drop)))
 
     def rise(self, q: float, survival: float) -> Rise:
-        base = math.exp(self._log(np.array(survival)))
+        log_base = float(self._log(np.array(survival)))
+        base = math.exp(log_base)
 
         def rise(h: Numbers, drop: Numbers) -> Numbers:
             change = self._log(-h, survival)
+            far = (np.abs(change) > 1) | (np.abs(drop) < survival / 2)  # where drop has the digits
+            whole = self._log(drop[far])
+            change[far] = whole - log_base
             large = np.abs(change) > 1
             result: Numbers = base * special.expm1(np.where(large, 0, change))
-            result[large] = np.exp(self._log(drop[large])) - base
+            result[large] = np.exp(whole[large[far]]) - base
             return result
 
         return rise
@@ -51,6 +55,15 @@ class _MixedPoisson(GeneratingFunction):
     def cumulant(self, y: Reals) -> Reals:
         with np.errstate(over="ignore", invalid="ignore"):
             result = self._log(-np.expm1(y))
+        return np.where(np.isnan(result), np.inf, result)
+
+    def log_rise(self, q: float, survival: float, log_z: Reals) -> Reals:
+        log_h = log_z + math.log(survival)
+        whole = self.cumulant(log_point(q, survival, log_z))
+        with np.errstate(all="ignore"):
+            change = self._log(-np.exp(np.maximum(log_h, LINEAR)), survival)
+            change = np.where(log_z > -0.7, whole - self._log(np.array(survival)), change)
+            result = whole + np.log(-np.expm1(-change)) + np.minimum(log_h - LINEAR, 0)
         return np.where(np.isnan(result), np.inf, result)
 
     def _least_root(self) -> tuple[float, float]:
@@ -92,6 +105,9 @@ class Poisson(_MixedPoisson):
 
     def expansion_at_one(self, order: int, step: float) -> Reals:
         return np.cumprod(np.append(1.0, self.rate * step / np.arange(1, order + 1)))
+
+    def tilted(self, y: float) -> "Poisson":
+        return Poisson(self.rate * math.exp(max(y, LINEAR / 2)))
 
     def thinned(self, keep: float) -> "Poisson":
         return Poisson(self.rate * keep)
@@ -143,6 +159,10 @@ class NegativeBinomial(_MixedPoisson):
     def expansion_at_one(self, order: int, step: float) -> Reals:
         j = np.arange(order)
         return np.cumprod(np.append(1.0, (self.dispersion + j) * self._scale * step / (j + 1)))
+
+    def tilted(self, y: float) -> "NegativeBinomial":
+        growth = math.exp(max(y, LINEAR / 2)) / (1 - self._scale * math.expm1(y))
+        return NegativeBinomial(self.rate * growth, self.dispersion)
 
     def thinned(self, keep: float) -> "NegativeBinomial":
         return NegativeBinomial(self.rate * keep, self.dispersion)
@@ -219,6 +239,15 @@ class LinearFractional(GeneratingFunction):
 
     def expansion_at_one(self, order: int, step: float) -> Reals:
         return np.append(1.0, self.mean * step * (self._scale * step) ** np.arange(order))
+
+    def log_rise(self, q: float, survival: float, log_z: Reals) -> Reals:
+        factor = self.mean * survival / (1 + self._scale * survival)
+        with np.errstate(all="ignore"):
+            result = math.log(factor) + log_z - np.log1p(-self._scale * survival * np.expm1(log_z))
+        return np.where(np.isnan(result), np.inf, result)
+
+    def tilted(self, y: float) -> "NegativeBinomial":
+        return NegativeBinomial(self._scale, 1).tilted(y)  # its p_k are in proportion to c^k too
 
     def thinned(self, keep: float) -> "LinearFractional":
         scale = self._scale * keep

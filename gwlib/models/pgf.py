@@ -1,5 +1,6 @@
 """What the algorithms need to know about a generating function P."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
@@ -11,6 +12,8 @@ from ..base import work
 from ..base.arrays import EPSILON, Frozen, Integers, Numbers, Reals
 
 Rise = Callable[[Numbers, Numbers], Numbers]
+
+LINEAR = -400.0  # a generating function is straight over a step whose logarithm is below this
 
 
 class GeneratingFunction(Frozen, ABC):
@@ -77,6 +80,14 @@ class GeneratingFunction(Frozen, ABC):
         """log P(e^y), which is +inf where the series diverges."""
 
     @abstractmethod
+    def log_rise(self, q: float, survival: float, log_z: Reals) -> Reals:
+        """log(P(q + survival·z) − P(q)), for real z of any size. It is +inf where P diverges."""
+
+    @abstractmethod
+    def tilted(self, y: float) -> "GeneratingFunction":
+        """A law whose p_1, p_2, ... are in proportion to p_k e^(ky). Its p_0 may be anything."""
+
+    @abstractmethod
     def expansion_at_one(self, order: int, step: float) -> Reals:
         """The coefficients of P(1 + step·y) up to y^order: E[binomial(θ, j)] step^j."""
 
@@ -102,6 +113,13 @@ class GeneratingFunction(Frozen, ABC):
     def any_survives(self, survival: float) -> float:
         """1 − P(1 − survival): the chance that at least one of θ lines survives."""
         return min(1.0, float(self.fall(np.array([survival]))[0]))
+
+
+def log_point(q: float, survival: float, log_z: Reals) -> Reals:
+    """log(q + survival·z), with its digits also where that is near 0."""
+    change = survival * np.expm1(np.minimum(log_z, 700))
+    far = np.logaddexp(math.log(q) if q else -np.inf, math.log(survival) + log_z)
+    return np.where((log_z < 700) & (change > -0.5), np.log1p(np.maximum(change, -0.5)), far)
 
 
 def root(function: Callable[[float], float], low: float, high: float) -> float:

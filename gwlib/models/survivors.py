@@ -15,7 +15,8 @@ from scipy import fft
 from ..base import work
 from ..base.arrays import Numbers, Reals
 from ..base.polynomial import evaluate
-from .pgf import GeneratingFunction
+from .pgf import LINEAR, GeneratingFunction, log_point
+from .table import Table
 
 Pair = tuple[Numbers, Numbers]
 
@@ -28,9 +29,9 @@ class Survivors:
     def __init__(self, P: GeneratingFunction, q: float, survival: float, some: float) -> None:
         """`survival` is 1 − q for one line, and `some` the chance that any of the θ survives."""
         self._fall, self._rise = P.fall, P.rise(q, survival)
-        self._survival, self._some = survival, some
+        self._P, self._q, self._survival, self._some = P, q, survival, some
         self.mean = P.mean * (survival / some)
-        self.cost = P.cost
+        self.cost, self.terms = P.cost, len(P.values) if isinstance(P, Table) else 1
 
     def __call__(self, z: Numbers, u: Numbers) -> Pair:
         near = np.abs(u) < 0.5 / self.mean  # these stay within 1/2 of 1
@@ -47,6 +48,18 @@ class Survivors:
         new_u = 1 - new_z
         new_u[near] = u
         return new_z, new_u
+
+    def log(self, log_z: Reals) -> Reals:
+        """log F(z), for real z of any size."""
+        return self._P.log_rise(self._q, self._survival, log_z) - math.log(self._some)
+
+    def tilted(self, log_z: float) -> "Survivors":
+        """The generating function ζ ↦ F(zζ) / F(z), whose values need no logarithms."""
+        y = float(log_point(self._q, self._survival, np.array(log_z)))
+        q = math.exp(math.log(self._q) - y) if self._q else 0.0
+        survival = math.exp(min(max(math.log(self._survival) + log_z - y, LINEAR / 2), 0))
+        P = self._P.tilted(y)
+        return Survivors(P, q, survival, P.any_survives(survival))
 
 
 class Leap:

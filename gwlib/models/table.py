@@ -8,10 +8,10 @@ from itertools import accumulate
 import numpy as np
 from scipy import special
 
-from ..base import work
+from ..base import limits, work
 from ..base.arrays import Integers, Numbers, Reals, in_chunks
 from ..base.polynomial import evaluate, horner, log_one_minus, power
-from .pgf import GeneratingFunction, Rise, root
+from .pgf import LINEAR, GeneratingFunction, Rise, log_point, root
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,7 +72,7 @@ class Table(GeneratingFunction):
     @property
     def _is_sparse(self) -> bool:
         """Whether P is quicker to sum term by term than through its full list of coefficients."""
-        return self.degree > 100 * len(self.values) ** 2
+        return self.degree > min(100 * len(self.values) ** 2, limits.CHILDREN)
 
     @cached_property
     def _dense(self) -> Reals:
@@ -89,7 +89,8 @@ class Table(GeneratingFunction):
         return np.where(self.values[index] == k, self.probabilities[index], 0.0)
 
     def sf(self, k: Reals) -> Reals:
-        return np.asarray(self._tails[np.minimum(k, self.degree).astype(int)])
+        beyond = _sums_beyond(np.append(0, self.probabilities))
+        return np.asarray(beyond[np.searchsorted(self.values, k, "right")])
 
     def value(self, z: Numbers) -> Numbers:
         if self.degree <= 100:
@@ -102,8 +103,11 @@ class Table(GeneratingFunction):
 
     def fall(self, drop: Numbers) -> Numbers:
         if self._is_sparse:
-            logarithms = np.multiply.outer(log_one_minus(drop), self.values)
-            return np.asarray(-special.expm1(logarithms) @ self.probabilities)
+            return in_chunks(
+                lambda y: -special.expm1(np.multiply.outer(y, self.values)) @ self.probabilities,
+                log_one_minus(drop),
+                max(1, 2**18 // len(self.values)),
+            )
         return np.asarray(drop * evaluate(self._tails, 1 - drop, drop))
 
     def rise(self, q: float, survival: float) -> Rise:
@@ -121,14 +125,39 @@ class Table(GeneratingFunction):
         def rows(y: Reals) -> Reals:
             y = np.clip(y, -1e100, 1e100)
             exponents = np.multiply.outer(y, self.values)
-            logarithms = exponents + np.log(self.probabilities)
-            peak = logarithms.max(axis=1)
-            result: Reals = peak + np.log(np.exp(logarithms - peak[:, None]).sum(axis=1))
+            result = _log_sums(exponents + np.log(self.probabilities))
             small = np.abs(y) * self.degree < 1
             result[small] = np.log1p(np.expm1(exponents[small]) @ self.probabilities)
             return np.where(y >= 1e100, np.inf, result)
 
         return in_chunks(rows, y, max(1, 2**18 // len(self.values)))
+
+    @cached_property
+    def _fertile(self) -> tuple[Integers, Reals]:
+        """The values above 0, and the logarithms of their probabilities."""
+        return self.values[self.values > 0], np.log(self.probabilities[self.values > 0])
+
+    def log_rise(self, q: float, survival: float, log_z: Reals) -> Reals:
+        k, log_p = self._fertile
+
+        def rows(log_z: Reals) -> Reals:
+            """Term k is p_k w^k (1 − (q / w)^k), where w = q + survival·z."""
+            terms = np.multiply.outer(log_point(q, survival, log_z), k) + log_p
+            if q == 0:
+                return _log_sums(terms)
+            step = log_z + (math.log(survival) - math.log(q))
+            apart = np.logaddexp(0, np.maximum(step, LINEAR))  # log(w / q)
+            terms += np.log(-np.expm1(np.multiply.outer(-apart, k)))
+            return _log_sums(terms) + np.minimum(step - LINEAR, 0)
+
+        return in_chunks(rows, log_z, max(1, 2**18 // len(k)))
+
+    def tilted(self, y: float) -> "Table":
+        k, log_p = self._fertile
+        logarithms = log_p + (k - k[0]) * y
+        weights = np.exp(logarithms - logarithms.max())
+        k, weights = k[weights > 1e-30], weights[weights > 1e-30] / weights.sum()
+        return Table(k, weights, float((k - 1) @ weights))
 
     def expansion_at_one(self, order: int, step: float) -> Reals:
         coefficients, terms = np.zeros(order + 1), self.probabilities
@@ -170,6 +199,12 @@ class Table(GeneratingFunction):
             return rng.multinomial(parents, self.probabilities) @ self.values
 
         return in_chunks(draw, parents, max(1, 2**20 // len(self.values)))
+
+
+def _log_sums(logarithms: Reals) -> Reals:
+    """log Σ exp of each row. SciPy's logsumexp takes ten times as long on small arrays."""
+    peak = logarithms.max(axis=1)
+    return np.asarray(peak + np.log(np.exp(logarithms - peak[:, None]).sum(axis=1)))
 
 
 def _sums_beyond(terms: Reals) -> Reals:

@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from scipy import integrate, stats
 
 import gwlib as gw
 
-METHODS = ("pdf", "cdf", "sf", "ppf", "isf")
+METHODS = ("pdf", "cdf", "sf", "ppf", "isf", "logpdf", "logcdf", "logsf")
 LAWS = {"no atom": gw.examples.P1, "atom": gw.examples.black_robin, "unbounded": gw.examples.P4}
 
 
@@ -58,6 +59,13 @@ def test_the_ends_of_the_line(W, law):
     assert W.sf(x).tolist() == [1, 1, 1, 0, 0]
     assert W.cdf(0) == W.cdf(-0.0) == W.atom == law.extinction_probability()
     assert W.sf(0) == pytest.approx(1 - W.atom, abs=1e-15)
+
+
+def test_the_logarithms_are_those_of_the_values(W):
+    x = [-1, 0, 0.01, 1, 3, np.inf]
+    for name in ("pdf", "cdf", "sf"):
+        assert np.exp(getattr(W, "log" + name)(x)) == pytest.approx(getattr(W, name)(x), rel=1e-12)
+    assert W.support() == (0, np.inf)
 
 
 def test_the_ends_of_the_unit_interval(W):
@@ -138,6 +146,15 @@ def test_random_draws(W):
             W.rvs(size)
 
 
+def test_draws_take_little_more_memory_than_their_result():
+    W = gw.limit(gw.examples.P1)
+    tracemalloc.start()
+    size = W.rvs(4_000_000, random_state=0).nbytes
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1.25 * size
+
+
 def test_copies_are_equal_and_nothing_can_be_changed(W):
     x = np.linspace(0, 1, 50)
     for twin in (W, pickle.loads(pickle.dumps(W)), copy.deepcopy(W)):
@@ -145,7 +162,11 @@ def test_copies_are_equal_and_nothing_can_be_changed(W):
             np.testing.assert_array_equal(getattr(twin, method)(x), getattr(W, method)(x))
         with pytest.raises(AttributeError):
             twin.atom = 0.5
-        for array in (v for v in vars(getattr(twin, "_pieces", twin)).values() if np.ndim(v)):
+        for array in (
+            v
+            for v in vars(twin._inverse.pieces if hasattr(twin, "_inverse") else twin).values()
+            if np.ndim(v)
+        ):
             assert not isinstance(array, np.ndarray) or not array.flags.writeable
 
 

@@ -159,6 +159,7 @@ HARD = {
 
 
 @pytest.mark.parametrize("name", HARD)
+@pytest.mark.filterwarnings("ignore:Some of these")  # values in gaps, which test_tails judges
 def test_hard_laws_have_the_right_mass_mean_and_variance(name):
     law = HARD[name]
     W = gw.limit(law)
@@ -187,6 +188,7 @@ def test_one_child_or_ten_thousand(lone):
 
 
 @pytest.mark.parametrize("efficiency", [0.9, 0.99, 0.9999, 0.99999, 0.999999])
+@pytest.mark.filterwarnings("ignore:Some of these")  # values in gaps, which test_tails judges
 def test_the_error_is_honest_for_pcr_and_a_large_one_warns(efficiency):
     law = pcr(efficiency)
     W, message = limit_and_warnings(law)
@@ -202,11 +204,22 @@ def test_the_error_is_honest_for_pcr_and_a_large_one_warns(efficiency):
     "table", [{1: 0.001, 2: 0.999}, {0: 0.5, 10_000: 0.5}, {2: 0.999, 3: 0.001}]
 )
 @pytest.mark.parametrize("terms", [2048, 4096, 8192, 16_384])
+@pytest.mark.filterwarnings("ignore:Some of these")
 def test_the_error_is_honest_when_terms_run_short(table, terms):
     truth = gw.limit(table)
     rough = invert(PoincareTransform(table), terms)
     x = truth.given_survival().ppf(np.linspace(0, 1, 20_000)[1:-1])
     assert np.abs(rough.cdf(x) - truth.cdf(x)).max() <= max(10 * rough.error, 1e-12)
+
+
+def test_founders_whose_generating_function_diverges_just_past_one():
+    law = Offspring.negative_binomial(mean=2, dispersion=1)  # W is 0 or Exp(mean 2), evenly
+    W = gw.limit(law, Offspring.negative_binomial(mean=1e6, dispersion=0.01))
+    # The surviving lines are negative binomial too, and j of them add up to a gamma law.
+    j, x = np.arange(1, 400), np.array([0.1, 10, 200])
+    lines = stats.nbinom.pmf(j, 0.01, 1 / (1 + 5e7))
+    assert W.atom == pytest.approx((1 + 5e7) ** -0.01, rel=1e-13)
+    assert W.cdf(x) - W.atom == pytest.approx(stats.gamma.cdf(x[:, None] / 2, j) @ lines, abs=1e-10)
 
 
 def test_the_atom_keeps_its_digits_with_many_founders():
@@ -249,6 +262,7 @@ def test_the_density_at_zero_follows_alpha():
 @pytest.mark.parametrize(
     "law", [gw.examples.P2, gw.examples.whooping_crane, {1: 0.5, 100: 0.5}, pcr(0.9999)]
 )
+@pytest.mark.filterwarnings("ignore:Some of these")  # values in gaps, which test_tails judges
 def test_the_cdf_never_decreases_between_adjacent_floats(law):
     W, rng = gw.limit(law), np.random.default_rng(0)
     knots, ratio = W._inverse.pieces.knots, W._inverse.pieces.ratio
@@ -299,6 +313,7 @@ def test_quantiles_too_small_for_floats_warn():
         (gw.examples.P1, 10**7 + 1, "close to normal"),
         (gw.examples.P1, Offspring.poisson(1e8), "close to normal"),
         (gw.examples.P1, Offspring([1]), "always gives 0"),
+        (gw.examples.P1, [1, 2, 3], "one whole number, or the law.*one call for each"),
     ],
 )
 def test_refusals_give_the_reason_before_inverting(law, founders, reason, monkeypatch):

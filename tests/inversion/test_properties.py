@@ -37,6 +37,7 @@ founders = st.one_of(
 )
 
 
+@pytest.mark.filterwarnings("ignore:Some of these")  # values in gaps, which test_tails judges
 @repeatable
 @given(laws, founders)
 def test_the_density_has_the_right_mass_mean_and_variance(law, founders):
