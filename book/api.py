@@ -37,8 +37,10 @@ RESULTS = [
     "poincare.PoincareSeries",
     "forecast.EstablishmentTime",
     "finite.Discrete",
+    "finite.Prediction",
     "data.Bootstrap",
     "pcr.Estimate",
+    "pcr.Curve",
     "teaching.report.Report",
 ]
 _SECTION = re.compile(r"^(\w+)\n-{4,}\n", re.MULTILINE)

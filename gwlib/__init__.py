@@ -19,7 +19,7 @@ from . import examples, pcr
 from .base import aliases
 from .base.checks import AccuracyWarning
 from .data import bootstrap, read_offspring
-from .finite import hitting_time, population_size, simulate
+from .finite import hitting_time, population_size, predict, simulate
 from .forecast import establishment_time, exceedance_probability, prediction_interval
 from .gengamma import gamma_fit
 from .laguerre import laguerre_fit
@@ -40,6 +40,7 @@ __all__ = [
     "limit",
     "pcr",
     "population_size",
+    "predict",
     "prediction_interval",
     "read_offspring",
     "simulate",

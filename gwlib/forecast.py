@@ -10,14 +10,14 @@ from numpy.typing import ArrayLike
 from .base import checks
 from .base.arrays import Reals, real_array
 from .base.distribution import Distribution, Quantiles
-from .models import generating_function
+from .finite import audit_sizes, audit_time
 
 
 def _survivor(W: Distribution) -> tuple[Distribution, float]:
     """W given survival, and log m."""
     if not isinstance(W, Distribution):
         raise TypeError(f"W must be a distribution such as gw.limit(law), not {W!r:.60}.")
-    return W.given_survival(), math.log1p(generating_function(W.law).excess)
+    return W.given_survival(), W.law.growth_rate()
 
 
 def _generations(generation: ArrayLike) -> Reals:
@@ -40,7 +40,7 @@ def prediction_interval(W: Distribution, generation: ArrayLike, level: float = 0
     W : Distribution
         From `limit`, `laguerre_fit` or `gamma_fit`.
     generation : int or array of ints
-        n. The approximation improves as mⁿ grows; `population_size` gives the exact law.
+        n. The approximation improves as mⁿ grows; `predict` is right at any n.
     level : float
         The probability inside the interval.
 
@@ -48,6 +48,11 @@ def prediction_interval(W: Distribution, generation: ArrayLike, level: float = 0
     -------
     low, high
         Floats, or arrays shaped like `generation`.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the chance of falling below, inside or above it may be more than 0.03 off.
 
     Examples
     --------
@@ -57,10 +62,12 @@ def prediction_interval(W: Distribution, generation: ArrayLike, level: float = 0
     (26.9, 532.5)
     """
     (survivor, log_m), n = _survivor(W), _generations(generation)
-    low, high = survivor.interval(checks.proportion("level", level))
+    low, high = survivor.interval(level := checks.proportion("level", level))
     last = math.floor((700 - math.log(max(high, 1))) / log_m)
     checks.whole("generation", n.max(initial=0), 0, last, "Later sizes overflow float64.")
     growth = np.exp(n * log_m) if n.ndim else math.exp(n * log_m)
+    sizes = np.outer([low, high], growth)
+    audit_sizes(survivor, n.ravel(), sizes, np.outer([1 - level, 1 + level], np.full(n.shape, 0.5)))
     return low * growth, high * growth
 
 
@@ -68,6 +75,11 @@ def exceedance_probability(W: Distribution, threshold: ArrayLike, generation: Ar
     """P(Z_n ≥ K) given survival, approximated by P(W > K / mⁿ | W > 0). Arrays broadcast.
 
     Multiply by `1 - W.atom` to count the populations that die out as well.
+
+    Warns
+    -----
+    AccuracyWarning
+        If it may be more than 0.03 off. `predict` is right at any generation.
 
     Examples
     --------
@@ -79,7 +91,10 @@ def exceedance_probability(W: Distribution, threshold: ArrayLike, generation: Ar
     (survivor, log_m), K = _survivor(W), real_array("threshold", threshold)
     for value in K[~np.isfinite(K) | (K <= 0)]:
         checks.positive("threshold", value)
-    return survivor.sf(_exp(np.log(K) - _generations(generation) * log_m))
+    K, n = np.broadcast_arrays(K, _generations(generation))
+    chances = survivor.sf(_exp(np.log(K) - n * log_m))
+    audit_sizes(survivor, n.ravel(), K.reshape(1, -1), 1 - np.reshape(chances, (1, -1)))
+    return chances
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -148,10 +163,17 @@ def establishment_time(W: Distribution, threshold: float) -> EstablishmentTime:
     The first generation with Z_n ≥ K is about τ rounded up; `hitting_time` gives its exact law.
     τ is a real number, and it is negative where W > K.
 
+    Warns
+    -----
+    AccuracyWarning
+        If the chance of having reached K by some generation may be more than 0.03 off.
+
     Examples
     --------
     >>> import gwlib as gw
     >>> gw.establishment_time(gw.limit(gw.examples.black_robin), threshold=100)
     <time to reach 100, given survival: median 8.84 generations, 90% between 6.78 and 12.5>
     """
-    return EstablishmentTime(checks.positive("threshold", threshold), *_survivor(W))
+    threshold, (survivor, log_m) = checks.positive("threshold", threshold), _survivor(W)
+    audit_time(survivor, threshold)
+    return EstablishmentTime(threshold, survivor, log_m)

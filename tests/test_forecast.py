@@ -12,6 +12,9 @@ LAW = gw.Offspring.linear_fractional(b=0.2, c=0.7)
 M, SURVIVAL = 0.2 / 0.09, 1 - (1 / 3) / 0.7
 W = gw.limit(LAW)
 
+# These tests are about the values. tests/finite/test_audit.py says when they must warn.
+pytestmark = pytest.mark.filterwarnings("ignore:.*may be off by:gwlib.AccuracyWarning")
+
 
 def test_the_interval_scales_the_quantiles():
     exact = -np.log([0.9, 0.1]) / SURVIVAL

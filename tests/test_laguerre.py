@@ -33,7 +33,8 @@ def test_alpha_of_a_nearly_critical_law():
 
 def test_the_papers_bird_intervals():
     crane = gw.laguerre_fit(gw.examples.whooping_crane, beta=0.246)
-    assert_allclose(gw.prediction_interval(crane, 30), (0.96, 47.23), atol=0.005)
+    with pytest.warns(gw.AccuracyWarning, match="luck that is still to come"):
+        assert_allclose(gw.prediction_interval(crane, 30), (0.96, 47.23), atol=0.005)
     # The paper's robin figures come from the law before it was rounded to four places.
     unrounded = np.convolve(
         [special.comb(5, k) * 0.1988**k * 0.8012 ** (5 - k) for k in range(6)], [0.3139, 0.6861]

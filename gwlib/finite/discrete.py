@@ -8,8 +8,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.arrays import Frozen, Numbers, Reals, on_interval, real_array
-from ..base.distribution import Quantiles
+from ..base.arrays import Frozen, Numbers, Reals, Seed, on_interval, real_array
+from ..base.distribution import Quantiles, draws
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,12 +44,16 @@ class Discrete(Frozen, Quantiles):
         kept = weights > 0
         return cls(min(chance, 1.0), name, values[kept] * 1.0, weights[kept] / weights.sum())
 
+    def _title(self) -> str:
+        return f"Exact law of {self._name}"
+
     def __repr__(self) -> str:
         chance = f" (chance {self.chance:.6g})" if self.chance < 1 else ""
-        low, high = self.interval(0.9)
+        points = self.ppf([0.05, 0.5, 0.95])
+        low, median, high = (f"{k:.0f}" if k < 1e12 else f"{k:.4g}" for k in points)
         return (
-            f"<Exact law of {self._name}{chance}: mean {self.mean():.6g}, "
-            f"median {self.median():.0f}, 90% interval [{low:.0f}, {high:.0f}]>"
+            f"<{self._title()}{chance}: mean {self.mean():.6g}, "
+            f"median {median}, 90% interval [{low}, {high}]>"
         )
 
     @cached_property
@@ -64,13 +68,11 @@ class Discrete(Frozen, Quantiles):
         sums = np.append(0.0, np.cumsum(self._probabilities))
         return np.maximum.accumulate(np.where(sums < 0.5, sums, 1 - self._above))
 
-    def _look_up(self, table: Reals, k: ArrayLike) -> Any:
-        return on_interval(
-            lambda k: table[np.searchsorted(self._values, k, side="right")],
-            real_array("k", k),
-            ends=(0, math.inf),
-            outside=(table[0], table[-1]),
-        )
+    def _cdf(self, k: Reals) -> Reals:
+        return self._below[np.searchsorted(self._values, k, side="right")]
+
+    def _sf(self, k: Reals) -> Reals:
+        return self._above[np.searchsorted(self._values, k, side="right")]
 
     def pmf(self, k: ArrayLike) -> Any:
         """The probability of exactly k."""
@@ -83,11 +85,11 @@ class Discrete(Frozen, Quantiles):
 
     def cdf(self, k: ArrayLike) -> Any:
         """The probability of at most k."""
-        return self._look_up(self._below, k)
+        return on_interval(self._cdf, real_array("k", k), (0, math.inf), (0, 1))
 
     def sf(self, k: ArrayLike) -> Any:
         """The probability of more than k."""
-        return self._look_up(self._above, k)
+        return on_interval(self._sf, real_array("k", k), (0, math.inf), (1, 0))
 
     @cached_property
     def _levels(self) -> Reals:
@@ -101,11 +103,19 @@ class Discrete(Frozen, Quantiles):
         At u = 0 and u = 1 it is the least and the greatest k whose `pmf` is not given as 0.
         """
         return on_interval(
-            lambda u: self._values[np.where(u < 1, np.searchsorted(self._levels, u), -1)],
+            lambda u: self._within(np.where(u < 1, np.searchsorted(self._levels, u), -1), u),
             real_array("u", u),
             ends=(0, 1),
             outside=(np.nan, np.nan),
         )
+
+    def _within(self, index: Any, u: Reals) -> Reals:
+        """The quantile, given the index of the first value whose CDF reaches u."""
+        return np.asarray(self._values[index])
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None) -> Any:
+        """Random draws, as floats: one, or an array of the given size."""
+        return draws(self, size, random_state)
 
     def mean(self) -> float:
         """The mean."""

@@ -30,7 +30,8 @@ def simulate(
     founders : int or Offspring
         Z_0, or its law.
     rng : int, numpy.random.Generator or None
-        The seed. None gives different runs each time.
+        The seed. The default is 0, so the same call gives the same runs again. For fresh runs,
+        as when simulating in batches, pass one Generator to every call, or give None.
 
     Returns
     -------
@@ -49,7 +50,7 @@ def simulate(
         f"With {generations:,} generations, runs",
         checks.whole("runs", runs, 1),
         most=limits.SIMULATED_ENTRIES // (generations + 1),
-        way_out="Simulate in batches, or let gw.limit or gw.population_size compute the law.",
+        way_out="Simulate in batches, each with a new rng=, or let gw.predict compute the law.",
     )
     overflow = ValueError(
         f"Within {generations} generations this population passes {largest:.1e}, the limit of "

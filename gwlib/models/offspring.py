@@ -1,5 +1,6 @@
 """The offspring law: how many children one individual has."""
 
+import math
 import sys
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..base import checks, limits
 from ..base.arrays import EPSILON, Integers, on_interval, real_array
+from ..base.distribution import Quantiles
 from . import inputs
 from .families import LinearFractional, NegativeBinomial, Poisson
 from .pgf import GeneratingFunction
@@ -21,10 +23,11 @@ class Offspring:
 
     Parameters
     ----------
-    probabilities : sequence, mapping or frozen scipy.stats discrete distribution
+    probabilities : sequence, mapping or scipy.stats discrete distribution
         The list p_0, p_1, ..., or a mapping from a number of children to its probability. A
         pandas Series is read by its index, and entries may be fractions. A sum within 1e-6 of 1
-        is scaled to 1 quietly, one within 0.011 with a warning, and any other is refused.
+        is scaled to 1 quietly, one within 0.011 with a warning, and any other is refused. A
+        distribution may be frozen, as `binom(5, 0.3)` is, or newer, as `Binomial(n=5, p=0.3)` is.
 
     Attributes
     ----------
@@ -70,7 +73,7 @@ class Offspring:
         """The negative binomial law with variance mean + mean² / dispersion.
 
         Epidemiologists call the two parameters R and k. A small k means superspreading, and a
-        large k approaches the Poisson law.
+        large k approaches the Poisson law, which `dispersion=math.inf` gives.
 
         Examples
         --------
@@ -79,6 +82,8 @@ class Offspring:
         >>> round(sars.extinction_probability(), 4)
         0.8801
         """
+        if np.ndim(dispersion) == 0 and dispersion == np.inf:
+            return cls.poisson(mean)
         shape = checks.positive("dispersion", dispersion)
         return cls(NegativeBinomial(checks.positive("mean", mean), shape))
 
@@ -100,19 +105,20 @@ class Offspring:
         return cls(LinearFractional(b, c))
 
     @classmethod
-    def from_counts(cls, counts: ArrayLike) -> "Offspring":
+    def from_counts(cls, counts: Any) -> "Offspring":
         """The observed law of a sample, given each individual's number of children.
 
         Parameters
         ----------
-        counts : list, array or pandas column
-            One entry an individual.
+        counts : list, array, pandas column or tally
+            One entry an individual. A `collections.Counter` of the numbers of children, or their
+            `value_counts()`, is read as a tally. A Series indexed by ids is not one.
 
         Warns
         -----
         UserWarning
-            If missing values (None, NaN, pandas' NA, masked entries) were dropped, or if no
-            count is 0.
+            If missing values (None, NaN, pandas' NA, masked entries) were dropped, if no count
+            is 0, or if what was read as a tally could be one entry an individual.
 
         Examples
         --------
@@ -133,6 +139,11 @@ class Offspring:
     def var(self) -> float:
         """The variance of the number of children."""
         return self._P.variance
+
+    def growth_rate(self) -> float:
+        """r = log m, so that the mean population grows as exp(r n). It is −inf if m = 0."""
+        P = self._P
+        return math.log1p(P.excess) if P.mean > 0.5 else math.log(P.mean) if P.mean else -math.inf
 
     def pmf(self, k: ArrayLike) -> Any:
         """The probability p_k of exactly k children."""
@@ -194,14 +205,43 @@ def growing(law: object) -> Offspring:
     return law
 
 
-def as_founders(founders: object) -> Offspring:
-    """Accept a fixed number of founders or the law of a random number."""
+def as_founders(founders: object, most: int = limits.FOUNDERS) -> Offspring:
+    """Accept a fixed number of founders, the law of a random number, or an earlier phase's Z_n."""
     way_out = "With so many founders, W is close to normal: add up their means and variances."
     if np.isscalar(founders) or founders is None:
-        count = checks.whole("founders", founders, 1, limits.FOUNDERS, way_out)
-        return Offspring(Table.constant(count))
-    law = as_law(founders)
+        return Offspring(Table.constant(checks.whole("founders", founders, 1, most, way_out)))
+    if isinstance(founders, Quantiles) and hasattr(founders, "pmf"):
+        checks.whole("The median number of founders", round(founders.median()), 0, most, way_out)
+        founders = _tabulated(founders)
+    try:
+        law = as_law(founders)
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            "founders must be one whole number, or the law of a random one: an Offspring, a list "
+            "of the probabilities of 0, 1, 2, ... founders, or a result of gw.predict. To compare "
+            f"several numbers, make one call for each. Read as a law, this fails: {error}"
+        ) from None
     if law.mean() == 0:
         raise ValueError("This law of founders always gives 0, so there is no population.")
-    checks.whole("The mean number of founders", round(law.mean()), 0, limits.FOUNDERS, way_out)
+    checks.whole("The mean number of founders", round(law.mean()), 0, most, way_out)
     return law
+
+
+def _tabulated(Z: Any) -> Table:
+    """The law of a generation's size as a table: in full if it fits, and otherwise rounded."""
+    low, high = Z.ppf([0, 1])
+    if high <= limits.CHILDREN or high - low <= 10_000:
+        k = np.arange(low, high + 1)
+        p = Z.pmf(k)
+    else:  # each of these quantiles stands for the sizes around it
+        zero, tail = Z.cdf(0), np.geomspace(1e-9, 1e-3, 30)[:-1]
+        levels = np.concatenate([[0], tail, np.linspace(1e-3, 0.999, 500), 1 - tail[::-1], [1]])
+        middles = Z.ppf(zero + (1 - zero) * (levels[1:] + levels[:-1]) / 2)
+        k, which = np.unique(np.append(0, np.minimum(middles, 2**62)), return_inverse=True)
+        p = np.bincount(which, np.append(zero, (1 - zero) * np.diff(levels)))
+        checks.warn(
+            f"These founders may number up to {high:.1e}, too many sizes to list, so they were "
+            f"rounded to {len(k)} of them. That can move a CDF by 0.001, and ripple a density."
+        )
+    k, p = k[p > 0].astype(np.int64), p[p > 0] / p.sum()
+    return Table(k, p, float((k - 1) @ p))

@@ -1,5 +1,6 @@
 """The kinds of picture that recur through the book. Each draws on the axes that it is given."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,9 @@ from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Reals, Seed
+from ..base.checks import AccuracyWarning
 from ..base.distribution import Distribution
 from ..finite import simulate
-from ..forecast import prediction_interval
 from ..models import Offspring
 from .figures import COLORS
 
@@ -41,7 +42,8 @@ def plot_atom(ax: Axes, mass: float) -> None:
 def plot_density(ax: Axes, W: Distribution, end: float, atom: bool = True, **style: Any) -> None:
     """The density of W on (0, end), and its atom. Keywords such as `label` style the curve."""
     x = end * np.linspace(0.03, 1, 500) ** 2  # the detail is near 0
-    (curve,) = ax.plot(x, W.pdf(x), **style)
+    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # too small to see
+        (curve,) = ax.plot(x, W.pdf(x), **style)
     ax.set(xlabel="x", ylabel="density", xlim=(-0.03 * end, end))
     ax.update_datalim([(0, 0)])
     curve.sticky_edges.y.append(0)
@@ -63,7 +65,7 @@ def plot_fan(
     """The median and the 50% and 90% intervals of W mⁿ given survival, against time `start` + n."""
     n = np.arange(generations + 1)
     for level, shade in ((0.9, 0.18), (0.5, 0.4)):
-        band = prediction_interval(W, n, level)
+        band = np.outer(W.given_survival().interval(level), W.law.mean() ** n)
         ax.fill_between(
             start + n, *band, color=color, alpha=shade, linewidth=0, label=f"{level:.0%} interval"
         )

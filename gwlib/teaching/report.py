@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import warnings
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -11,15 +12,17 @@ from matplotlib.axes import Axes
 
 from ..base import checks
 from ..data import bootstrap
-from ..finite import hitting_time
-from ..models import Offspring, generating_function
+from ..finite import hitting_time, predict
+from ..forecast import establishment_time
+from ..models import Offspring, generating_function, growing
+from ..transform import limit
 from .figures import COLORS, panels, styled, to_png
-from .outlook import Outlook, warn_if_rough
 from .plots import plot_density, plot_law
 
 ALT = (
     "The offspring law as it was understood, its head start W, and the forecast of the population."
 )
+_QUICK = 2000  # the exact time to a higher threshold would keep the reader waiting
 
 
 @dataclass(frozen=True)
@@ -102,11 +105,9 @@ def _as_text(words: str) -> str:
 def report_on(law: Offspring, source: str, settings: Settings) -> Report:
     """Work out all that can be said of a law, whether or not it grows."""
     has_limit = generating_function(law).excess > 0 and law.var() > 0
-    outlook = Outlook(law, settings.founders) if has_limit else None
-    forecasts = _forecasts(outlook, settings) if outlook else _without_growth(law, settings)
+    forecasts = _forecasts(law, settings) if has_limit else _without_growth(law, settings)
     rows = (*_basics(law, settings), *forecasts)
-    png = _picture(law, outlook, settings, forecasts[1].sampling if outlook else None)
-    return Report(source, law, settings, rows, png)
+    return Report(source, law, settings, rows, _picture(law, settings, has_limit))
 
 
 def _basics(law: Offspring, settings: Settings) -> list[Row]:
@@ -125,35 +126,40 @@ def _basics(law: Offspring, settings: Settings) -> list[Row]:
         if 0.05 < spread.not_supercritical < 0.95:
             checks.warn(
                 "These data cannot tell whether the population grows: "
-                f"{spread.not_supercritical:.0%} of resamples have a mean of at most 1. Any "
-                "sampling interval of a forecast counts only the resamples that grow.",
+                f"{spread.not_supercritical:.0%} of resamples have a mean of at most 1. Whatever "
+                "is said to hold if it survives, or gets there, counts only the laws that grow.",
                 UserWarning,
             )
     return rows
 
 
-def _forecasts(outlook: Outlook, settings: Settings) -> list[Row]:
-    n, K, level = settings.generation, settings.threshold, settings.level
-    ends = [f"{100 * u:g}% point" for u in ((1 - level) / 2, 0.5, (1 + level) / 2)]
-    names = [
-        *(f"if it survives: size in generation {n}, {end}" for end in ends),
-        f"if it survives: chance of {K} or more in generation {n}",
-        *(f"if it gets there: generations to reach {K}, {end}" for end in ends),
-    ]
+def _forecasts(law: Offspring, settings: Settings) -> list[Row]:
+    n, K, founders = settings.generation, settings.threshold, settings.founders
+    levels = [(1 - settings.level) / 2, 0.5, (1 + settings.level) / 2]
+    ends = [f"{100 * u:g}% point" for u in levels]
 
-    def statistic(resample: Offspring) -> list[float]:
-        other = Outlook(resample, settings.founders)
-        return other.size(n, level, K).values + other.time(K, level).values
+    def times(law: Offspring) -> Any:
+        if max(_QUICK, founders) >= K:
+            return hitting_time(growing(law), K, founders).ppf(levels)
+        return np.maximum(np.ceil(establishment_time(limit(law, founders), K).ppf(levels)), 1)
 
-    size, time = outlook.size(n, level, K), outlook.time(K, level)
-    warn_if_rough(size, time)
+    Z = predict(law, n, founders, "survival")
+    sizes = {
+        **{f"size in generation {n}, {end}": Z.ppf(u) for end, u in zip(ends, levels, strict=True)},
+        f"chance of {K} or more in generation {n}": Z.sf(K - 1),
+    }
     intervals: Any = None
-    if outlook.law.sample_size:
-        intervals = bootstrap(outlook.law, statistic, level, settings.resamples).statistic
-    results = [(float(value), part.method) for part in (size, time) for value in part.values]
+    if law.sample_size:
+        # The law itself warns of what matters, and its resamples would only repeat that.
+        with warnings.catch_warnings(action="ignore", category=checks.AccuracyWarning):
+            intervals = bootstrap(law, times, settings.level, settings.resamples).statistic
+    how = "exact" if max(_QUICK, founders) >= K else "from W"
     return [
-        Row(name, value, intervals[i] if intervals else None, method)
-        for i, (name, (value, method)) in enumerate(zip(names, results, strict=True))
+        *(Row(f"if it survives: {name}", float(x), None, Z.method) for name, x in sizes.items()),
+        *(
+            Row(f"if it gets there: generations to reach {K}, {end}", float(t), interval, how)
+            for end, t, interval in zip(ends, times(law), intervals or [None] * 3, strict=True)
+        ),
     ]
 
 
@@ -187,34 +193,40 @@ def _largest_family(law: Offspring, beyond: float) -> int:
     return int(np.searchsorted(-generating_function(law).sf(np.arange(100_000.0)), -beyond))
 
 
-def _plot_outlook(ax: Axes, outlook: Outlook, settings: Settings, doubt: Any) -> None:
-    """`doubt` is the sampling interval of the median size, or None."""
-    n, level = np.unique(np.linspace(0, settings.generation, 21).round()), settings.level
-    low, median, high, _ = np.transpose([outlook.size(int(g), level, 1).values for g in n])
-    ax.fill_between(n, low, high, alpha=0.25, linewidth=0, label=f"luck: {level:.0%} of outcomes")
+def _plot_outlook(ax: Axes, law: Offspring, settings: Settings) -> None:
+    """One band, which for a law from counts holds both the luck and the sampling error."""
+    n = np.unique(
+        np.round(settings.generation * np.linspace(0, 1, 7 if law.sample_size else 21) ** 1.5)
+    )
+    levels = [(1 - settings.level) / 2, 0.5, (1 + settings.level) / 2]
+    forecasts = (predict(law, int(g), settings.founders, "survival") for g in n)
+    low, median, high = np.transpose([Z.ppf(levels) for Z in forecasts])
+    what = "luck and sampling error" if law.sample_size else "luck"
+    ax.fill_between(
+        n, low, high, alpha=0.25, linewidth=0, label=f"{settings.level:.0%} band: {what}"
+    )
     ax.plot(n, median, label="median")
     ax.axhline(settings.threshold, linestyle=":", color="grey", label="threshold")
-    if doubt:
-        ax.plot([n[-1]] * 2, doubt, "_-", color="C5", label="sampling error of the median")
     ax.set(title="if it survives", xlabel="generation", ylabel="population", yscale="log")
 
 
-def _picture(law: Offspring, outlook: Outlook | None, settings: Settings, doubt: Any) -> bytes:
+def _picture(law: Offspring, settings: Settings, has_limit: bool) -> bytes:
     with styled():
-        canvas, axes = panels(3 if outlook else 2, 1, 3.2)
+        canvas, axes = panels(3 if has_limit else 2, 1, 3.2)
         most = max(2, _largest_family(law, 1e-3))
         plot_law(axes[0], law, most)
         if most > 40:  # the bars are hairlines by now
             k = np.flatnonzero(law.pmf(np.arange(most + 1)) > 1e-3)
             axes[0].plot(k, law.pmf(k), ".", clip_on=False)
         axes[0].set(title="offspring law")
-        if outlook is None:
+        if not has_limit:
             axes[1].plot(_alive(law, settings), ".-")
             axes[1].set(xlabel="generation", ylabel="chance of being alive", ylim=(0, 1.03))
             return to_png(canvas)
-        body = outlook.W.given_survival().ppf(np.linspace(0.03, 0.997, 200))
-        plot_density(axes[1], outlook.W, body[-1], color=COLORS["accurate"])
-        axes[1].set(title="head start", xlabel="W", ylim=(0, 1.3 * outlook.W.pdf(body).max()))
-        _plot_outlook(axes[2], outlook, settings, doubt)
+        W = limit(law, settings.founders)
+        body = W.given_survival().ppf(np.linspace(0.03, 0.997, 200))
+        plot_density(axes[1], W, body[-1], color=COLORS["accurate"])
+        axes[1].set(title="head start", xlabel="W", ylim=(0, 1.3 * W.pdf(body).max()))
+        _plot_outlook(axes[2], law, settings)
         canvas.legend()
         return to_png(canvas)

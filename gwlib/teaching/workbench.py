@@ -18,7 +18,7 @@ from .report import ALT, Report, Settings, report_on
 from .text import table_markup
 
 _TYPED, _FAMILY, _FILE = "Type a table", "Pick a family", "Upload a file"
-_LAYOUTS = ["automatic", "probabilities", "frequencies", "individuals"]
+_LAYOUTS = ["automatic", "probabilities", "frequencies", "individuals", "pairs"]
 
 
 def _field(kind: Any, label: str, value: Any, **more: Any) -> Any:

@@ -19,7 +19,10 @@ def test_a_sample_of_two_values_resamples_as_a_binomial():
     result = bootstrap(SAMPLE, resamples=4000)
     twos = stats.binom(40, 0.6)
     low, high = twos.interval(0.9)
-    assert_allclose(result.mean, [low / 20, high / 20])
+    # The studentised interval: each resample's error counts in units of its own spread.
+    share = np.array([high, low]) / 40
+    errors = (2 * share - 1.2) / (2 * np.sqrt(share * (1 - share)))
+    assert_allclose(result.mean, 1.2 - errors * SAMPLE.var() ** 0.5)
     assert_allclose(result.extinction_probability, [(40 - high) / high, 1])
     assert result.not_supercritical == pytest.approx(twos.cdf(20), abs=0.016)  # 3 standard errors
     assert (result.statistic, result.one_point) == (None, 0)
@@ -49,25 +52,35 @@ def test_a_forecast_gets_one_interval_for_each_of_its_numbers():
         assert low < value < high
 
 
-def test_the_statistic_sees_just_the_resamples_that_have_a_w():
-    seen = []
-    result = bootstrap(gw.Offspring.from_counts([0, 2, 2]), lambda law: seen.append(law) or 1.0)
-    assert set(seen) == {gw.Offspring([1 / 3, 0, 2 / 3])}
-    assert len(seen) == round(1000 * (1 - result.not_supercritical - result.one_point))
-    assert_allclose([result.not_supercritical, result.one_point], [7 / 27, 8 / 27], atol=0.045)
+@pytest.mark.parametrize(
+    "needy", [lambda law: gw.limit(law).atom, lambda law: np.sqrt(law.mean() - 1) / law.var()]
+)
+def test_a_statistic_that_needs_a_w_gets_just_the_resamples_that_have_one(needy):
+    result = bootstrap(gw.Offspring.from_counts([0, 2, 2]), needy, resamples=200)
+    assert_allclose(result.statistic, [needy(gw.Offspring([1 / 3, 0, 2 / 3]))] * 2)
+    assert_allclose([result.not_supercritical, result.one_point], [7 / 27, 8 / 27], atol=0.1)
     assert result.extinction_probability == (0, 1)
-    assert "one_point" in repr(result)
+    assert "one_point" in repr(result) and "where there is a W" in repr(result)
 
 
-def test_a_subcritical_sample_may_still_come_from_a_growing_law():
-    result = bootstrap(gw.Offspring.from_counts([0] * 11 + [2] * 9), gw.Offspring.mean)
-    assert result.mean[0] < 1 < result.statistic[0] <= result.mean[1]
-    assert result.not_supercritical == pytest.approx(stats.binom.cdf(10, 20, 0.45), abs=0.045)
+def test_any_other_statistic_gets_every_resample():
+    result = bootstrap(gw.Offspring.from_counts([0] * 11 + [2] * 9), gw.Offspring.mean, 0.9, 4000)
+    assert_allclose(result.statistic, np.divide(stats.binom.interval(0.9, 20, 0.45), 10))
+    assert result.not_supercritical == pytest.approx(stats.binom.cdf(10, 20, 0.45), abs=0.025)
+    assert "where there is a W" not in repr(result)
+
+
+def test_the_interval_for_the_mean_holds_with_superspreaders():
+    truth = gw.Offspring.negative_binomial(mean=1.63, dispersion=0.16)
+    samples = gw.simulate(truth, 1, 300 * 60)[:, 1].reshape(300, 60)
+    laws, rng = map(gw.Offspring.from_counts, samples), np.random.default_rng(0)
+    low, high = np.transpose([bootstrap(law, resamples=99, rng=rng).mean for law in laws])
+    assert np.mean((low <= 1.63) & (high >= 1.63)) == pytest.approx(0.9, abs=0.052)  # 3 errors
 
 
 def test_a_statistic_without_resamples_is_none_and_says_so():
     with pytest.warns(gw.AccuracyWarning, match="Only 0 of 1,000"):
-        result = bootstrap(gw.Offspring.from_counts([0, 1, 1]), gw.Offspring.mean)
+        result = bootstrap(gw.Offspring.from_counts([0, 1, 1]), lambda law: gw.limit(law).atom)
     assert (result.statistic, result.not_supercritical) == (None, 1)
 
 

@@ -131,7 +131,7 @@ def test_lost_digits_are_reported():
     [([0, 0, 1], 500), ([0, 0.1, 0.9], 500), (ROBIN, 30), (CRANE, 10_000), ([0.5, 0.5], 10_001)],
 )
 def test_past_the_limits(law, generation):
-    with pytest.raises(ValueError, match=r"limit.*gw\.limit.*gw\.prediction_interval"):
+    with pytest.raises(ValueError, match=r"limit.*gw\.predict "):
         population_size(law, generation)
 
 

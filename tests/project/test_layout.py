@@ -19,10 +19,10 @@ MAY_IMPORT = {
     "examples": "models",
     "poincare": "models series",
     "transform": "models inversion series poincare",
-    "finite": "models",
+    "finite": "models data inversion transform",
     "laguerre": "models inversion pascal poincare transform finite",
     "gengamma": "models inversion poincare transform",
-    "forecast": "models",
+    "forecast": "finite",
     "pcr": "models transform",
     "teaching": "models inversion data transform finite forecast",
 }

@@ -111,7 +111,22 @@ def test_the_forecasts_agree_with_the_exact_laws(law, founders, generation, thre
     assert values(report, "to reach") == list(gw.hitting_time(law, threshold, founders).ppf(u))
 
 
-def test_a_rough_forecast_says_so():
-    with pytest.warns(gw.AccuracyWarning, match="overstate the spread"):
-        report = report_on(gw.examples.black_robin, "a test", Settings(100_000, 2, 10**9))
-    assert [row.method for row in report.rows[-4:-2]] == ["from W, rough", "from W"]
+def test_many_founders_early_on_get_the_true_band():
+    report = report_on(gw.examples.black_robin, "a test", Settings(100_000, 2, 10**9))
+    Z = gw.population_size(gw.examples.black_robin, 2, 100_000)
+    assert values(report, "size in") == list(Z.ppf([0.05, 0.5, 0.95]))
+    assert [row.method for row in report.rows[-4:-2]] == ["exact", "from W"]
+
+
+def test_a_rough_time_says_so():
+    with pytest.warns(gw.AccuracyWarning, match="time to reach 3,000 may be off"):
+        report_on(gw.examples.whooping_crane, "a test", Settings(2900, 2, 3000))
+
+
+def test_a_sample_gets_one_band_that_includes_its_sampling_error():
+    law = gw.Offspring.from_counts([0] * 10 + [1] * 20 + [3] * 30)
+    report = report_on(law, "a test", Settings(20, 5, resamples=20))
+    low, _, high = values(report, "size in")
+    assert (low, high) == gw.predict(law, 5, 20, "survival").interval(0.9)
+    known = gw.predict(law, 5, 20, "survival", sampling_error=False).interval(0.9)
+    assert low < known[0] < known[1] < high

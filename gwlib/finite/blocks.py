@@ -1,0 +1,112 @@
+"""The law of a Z_n that has too many possible sizes to list, in blocks of neighbouring sizes.
+
+This is the FFT of `sizes` with its high frequencies faded out, which blurs the law over a short
+distance. Blurring moves no more probability than lies within that distance, so the blocks are made
+narrow enough to hold little. Small sizes need narrower ones, so windows step down towards 0, until
+nothing is left below or a block is one size wide.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft, special
+
+from ..base.arrays import Numbers, Reals, in_chunks
+from ..base.chernoff import reach
+from .descent import Descent
+
+_NEGLIGIBLE = 1e-11  # in each tail
+_STEP = 12  # a window's upper end over its lower end
+_DAMPING = 21  # so aliasing is exp(−21). A period is 3 windows, so rounding grows by exp(7)
+_SPILL = 128  # blocks below 0, into which a size near 0 is blurred
+_FEW_TERMS, _MOST_TERMS = 256, 2**18
+
+
+class Steps(NamedTuple):
+    """A CDF at rising whole sizes, straight in between, and the most that it may be off."""
+
+    sizes: Reals
+    cdf: Reals
+    error: float
+
+
+def blocked_law(descent: Descent, tolerance: float, seconds: float) -> Steps:
+    """The law given survival if that is given, and otherwise given Z_n > 0."""
+    if descent.spread()[0] == 0:
+        return Steps(np.array([descent.mean()]), np.ones(1), 0.0)
+    low, high = _extent(descent)
+    if low > high / _STEP:
+        return _refined(descent, low, high, 0, tolerance, seconds)
+    parts: list[Steps] = []
+    while not parts or (high >= 1 and parts[-1].cdf[0] > tolerance / 1000):
+        parts.append(_refined(descent, high // _STEP, high, _DAMPING, tolerance, seconds))
+        high = parts[-1].sizes[0] - 1
+    sizes, cdf = (np.concatenate([part[i] for part in reversed(parts)]) for i in (0, 1))
+    return Steps(sizes, cdf, max(part.error for part in parts))
+
+
+def _extent(descent: Descent) -> tuple[float, float]:
+    """Chernoff's bounds on the size."""
+    sd, skew = descent.spread()
+    # A rare huge family would leave every bound useless but those from the smallest t.
+    t = np.geomspace(1e-4 / (sd + skew + 1), 30 / (min(sd, skew * 1e9) + 1), 80)
+    allowed = math.log(_NEGLIGIBLE * _given(descent))
+    right, K = descent.cumulants(t)
+    if right.size == 0:
+        right, K = descent.cumulants(t[0] * np.geomspace(1e-12, 1, 80))
+    high = reach(right, np.logaddexp(allowed, K + np.log(-np.expm1(-K))), allowed)
+    if descent.alive < 1 - _NEGLIGIBLE:
+        return 0.0, float(np.ceil(high))
+    return max(0.0, float(np.floor(reach(*descent.cumulants(-t), allowed)))), float(np.ceil(high))
+
+
+def _given(descent: Descent) -> float:
+    return descent.chance if descent.given == "survival" else descent.alive
+
+
+def _transform(descent: Descent, s: Numbers) -> Numbers:
+    """E[exp(−sZ)], given survival or else given Z > 0."""
+    drop = -special.expm1(-s)
+    q, survival = descent.P.extinction
+    if descent.given == "survival" and q > 0:  # E[z^Z (1 − q^Z)]
+        doomed, everyone = np.split(descent.fall(np.append(survival + q * drop, drop)), 2)
+        return np.asarray((doomed - everyone) / descent.chance)
+    return 1 - descent.fall(drop) / _given(descent)
+
+
+def _refined(
+    descent: Descent, low: float, high: float, damping: float, tolerance: float, seconds: float
+) -> Steps:
+    """One window, with terms added until no blur can move more than the tolerance."""
+    most = min(_MOST_TERMS, max(4 * _FEW_TERMS, 2 * seconds / descent.cost))
+    terms = float(_FEW_TERMS * (2 if damping else 1))
+    while (steps := _window(descent, low, high, damping, terms)).error > tolerance and terms < most:
+        terms = min(most, terms * max(2, 1.2 * steps.error / tolerance))
+    return steps
+
+
+def _window(descent: Descent, low: float, high: float, damping: float, terms: float) -> Steps:
+    """The CDF from `low` to `high`. Without damping, nothing may lie outside them."""
+    start, period = (0.0, 3 * high + 16) if damping else (low, 1.1 * (high - low) + 16)
+    if exact := period <= 4 * terms:
+        width, spill, count = 1.0, 0, fft.next_fast_len(int(period), real=True)
+        frequencies = np.arange(count // 2 + 1)
+    else:  # four blocks to the shortest wave, each of an odd number of sizes
+        width = 2 * np.floor(period / (8 * terms)) + 1
+        spill, count = _SPILL, fft.next_fast_len(int(period / width) + 2 * _SPILL, real=True)
+        frequencies = np.arange(count // 4)
+    s = (damping + 2j * np.pi * frequencies) / (count * width)
+    values = in_chunks(lambda s: _transform(descent, s), s) * np.exp(s * start)
+    if not exact:
+        values *= np.exp(-24 * (frequencies / len(frequencies)) ** 6)
+    index = np.arange(-spill, int((high - start) / width) + 2)
+    masses = fft.irfft(values, count)[index] * np.exp(damping * index / count)
+    cdf = np.cumsum(masses)
+    if not exact:  # a block's mass is its middle value plus a 24th of the second difference
+        cdf[:-1] += np.diff(masses) / 24
+    sizes = start + index * width + (width - 1) / 2
+    kept = np.flatnonzero((sizes <= high) & (exact or sizes >= low))
+    first = max(kept[0] - 6, 0)
+    error = 0.0 if exact else float((cdf[first + 6 :] - cdf[first:-6]).max()) * 0.6
+    return Steps(sizes[kept], cdf[kept], error)
