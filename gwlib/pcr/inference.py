@@ -1,39 +1,30 @@
-"""How many molecules were in a PCR well, given the cycle at which it crossed a threshold?
-
-In each cycle a molecule is copied with probability p, the efficiency: the offspring law is
-{1: 1 − p, 2: p} and m = 1 + p. After n cycles, k molecules have become about W(k) mⁿ. They reach a
-threshold of K molecules at the fractional cycle
-
-    Ct = (log K − log W(k)) / log m,
-
-so a Ct value is an observation of W(k). The model takes p and K as known, and p as constant up to
-the threshold. Under Poisson loading k is itself random, and a well with k = 0 never crosses.
-"""
+"""From Ct values to a likelihood, an estimate and an interval for the number of molecules."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special, stats
+from scipy import optimize, special
 
-from .base import checks, limits
-from .base.arrays import Reals, real_array
-from .models import Offspring
-from .transform import limit
+from ..base import checks
+from ..base.arrays import Reals, real_array
+from .wells import Model, model_of
 
-__all__ = ["estimate", "log_likelihood"]
-
-_TAIL = 1e-11  # W's law is not resolved further into its tails than this
 _MISFIT = 0.001  # a smaller p-value gets a warning
+_KNOWN = (
+    "Check the efficiency and the threshold. If replicates differ by more than amplification "
+    "explains, give noise= in cycles, or loading='poisson'."
+)
+_CALIBRATED = "These wells differ far more than the standards did. Look for one that failed."
 
 
 @dataclass(frozen=True, repr=False)
 class Estimate:
-    """What `estimate` returns.
+    """What `estimate` and `Curve.estimate` return.
 
     Attributes
     ----------
@@ -59,10 +50,10 @@ class Estimate:
 
     def __repr__(self) -> str:
         style, what = (",", "copies") if self.loading == "fixed" else (",.5g", "mean copies")
-        low, high = self.interval
+        (low, high), blank = self.interval, self.ct.count(math.inf)
         return (
             f"<{what} {self.copies:{style}}, {100 * self.level:g}% interval {low:{style}} to "
-            f"{high:{style}}, from {len(self.ct)} well(s)"
+            f"{high:{style}}, from {len(self.ct)} well(s){f', {blank} empty' * (blank > 0)}"
             f"{'; THE MODEL DOES NOT FIT' if self.p_value < _MISFIT else ''}>"
         )
 
@@ -81,7 +72,8 @@ def log_likelihood(
     Parameters
     ----------
     ct : float or list of floats
-        One value a well. Give `math.inf` for a well that never crossed.
+        One value a well. A well that never crossed is `math.inf`. None, NaN and "Undetermined"
+        mean the same, with a warning that says so.
     copies : number or array
         The numbers k of molecules a well to try, or under Poisson loading their means.
     efficiency : float
@@ -96,7 +88,7 @@ def log_likelihood(
     Returns
     -------
     float or ndarray, shaped like `copies`
-        It is −inf where a Ct is impossible, or lies in a tail of probability below 1e-11.
+        It is finite however unlikely a Ct is, unless the mean is 0.
 
     Examples
     --------
@@ -104,7 +96,7 @@ def log_likelihood(
     >>> pcr.log_likelihood(34.2, [3, 4], efficiency=0.9, threshold=1e10).round(1)
     array([ 0.5, -1.9])
     """
-    model = _model(efficiency, threshold, loading, noise)
+    model = model_of(efficiency, threshold, loading, noise)
     wells, tried = model.wells(ct), real_array("copies", copies)
     totals = np.empty(tried.shape)
     for index in np.ndindex(tried.shape):
@@ -113,8 +105,7 @@ def log_likelihood(
             checks.whole("copies", k, 1)
         elif k != 0:
             checks.positive("copies", k)
-        with np.errstate(divide="ignore"):
-            totals[index] = np.log([model.at(well, k, model.noise)[0] for well in wells]).sum()
+        totals[index] = sum(model.log_density(well, k) for well in wells)
     return totals[()]
 
 
@@ -160,10 +151,14 @@ def estimate(
     >>> pcr.estimate(32.0, efficiency=0.9, threshold=1e10)
     <copies 12, 90% interval 11 to 13, from 1 well(s)>
     """
-    model = _model(efficiency, threshold, loading, noise)
-    wells, level = model.wells(ct), checks.proportion("level", level)
+    model = model_of(efficiency, threshold, loading, noise)
+    return infer(model, model.wells(ct), checks.proportion("level", level))
+
+
+def infer(model: Model, wells: Reals, level: float, shared: float = 0.0) -> Estimate:
+    """`estimate` for checked arguments. All the wells share a further error of `shared` cycles."""
     n, tail = len(wells), (1 - level) / 2
-    w = model.threshold * np.exp(-model.log_m * wells)
+    w = model.head_start(wells)
     if not w.any():  # n empty wells have probability exp(−nλ)
         copies, low, high, p_value = 0.0, 0.0, -math.log(tail) / n, 1.0
     else:
@@ -175,117 +170,25 @@ def estimate(
         @cache
         def later(k: float) -> float:
             """The chance that the pool crosses no sooner than it did, which falls as k grows."""
-            return model.at(pooled, n * k, model.noise * math.sqrt(share))[1]
+            return model.later(pooled, n * k, math.hypot(model.noise * math.sqrt(share), shared))
 
-        if loading == "poisson":
+        if model.poisson:
             low, high = (_solve(later, u, total / n, 1e-12) for u in (1 - tail, tail))
             copies = min(max(total / n, low), high)
         else:
             copies, low, high = _whole_numbers(later, tail, total / n)
         p_value = min(1.0, n * min(model.p_value(well, copies) for well in wells))
-        if loading == "fixed":  # wells may agree with each other, on a value between two k's
+        if not model.poisson:  # wells may agree with each other, on a value between two k's
             p_value = min(p_value, max(0.0, 2 * min(later(copies), 1 - later(copies))))
     if p_value < _MISFIT:
         checks.warn(
             f"No copy number fits these Ct values (p-value {p_value:.1g}), so the interval cannot "
-            "be trusted. Check the efficiency and the threshold. If replicates differ by more "
-            "than amplification explains, give noise= in cycles, or loading='poisson'.",
+            f"be trusted. {_CALIBRATED if shared else _KNOWN}",
             UserWarning,
         )
+    loading = "poisson" if model.poisson else "fixed"
     settings = model.efficiency, model.threshold, loading, model.noise, level
     return Estimate(copies, (low, high), p_value, tuple(wells.tolist()), *settings)
-
-
-@dataclass(frozen=True)
-class _Model:
-    """The law of Ct, for checked settings."""
-
-    efficiency: float
-    threshold: float
-    poisson: bool
-    noise: float
-
-    @property
-    def log_m(self) -> float:
-        return math.log1p(self.efficiency)
-
-    def wells(self, ct: ArrayLike) -> Reals:
-        wells = np.atleast_1d(real_array("ct", ct))
-        if wells.ndim > 1 or wells.size == 0:
-            raise ValueError(f"ct must be one value or a list of them, not of shape {wells.shape}.")
-        for well in wells:
-            if well == math.inf and not self.poisson:
-                raise ValueError("A well that never crossed was empty. Give loading='poisson'.")
-            if not (0 < well < 200 / self.log_m or well == math.inf):
-                raise ValueError(
-                    f"ct must be a number of cycles, such as 31.5, not {well:g}. Give math.inf "
-                    "for a well that never crossed, and leave out one that was not measured."
-                )
-        return wells
-
-    def at(self, ct: float, copies: float, noise: float) -> tuple[float, float]:
-        """The density of Ct at `ct`, and P(Ct ≥ ct). At infinity, both are P(the well is empty)."""
-        empty = math.exp(-copies) if self.poisson else 0.0
-        if ct == math.inf or copies == 0:
-            return empty * (ct == math.inf), empty
-        W, least, most = _crossing(self.efficiency, copies, self.poisson)
-        w = self.threshold * math.exp(-self.log_m * ct)
-        if noise == 0:
-            density, later = W.pdf(w) * w * self.log_m * (least <= w <= most), W.cdf(w)
-        else:
-            # Convolve, on a grid that covers only where both the error and W have probability.
-            blur = noise * self.log_m
-            ends = np.clip(np.log([least / w, most / w]) / blur, -8, 8)
-            z = np.linspace(ends[0], ends[1], 801)  # true Ct = ct − noise·z
-            F, middle = W.cdf(w * np.exp(blur * z)), (z[1:] + z[:-1]) / 2
-            density = np.diff(F) @ np.exp(-(middle**2) / 2) / (noise * math.sqrt(2 * math.pi))
-            later = F[0] + np.diff(F) @ special.ndtr(-middle)
-        some = -math.expm1(-copies) if self.poisson else 1.0
-        return some * float(density), empty + some * float(later)
-
-    def p_value(self, ct: float, copies: float) -> float:
-        """The chance of an empty well, or else of a crossing as extreme as this one."""
-        empty, later = (self.at(cycle, copies, self.noise)[1] for cycle in (math.inf, ct))
-        if ct == math.inf:
-            return empty
-        return max(0.0, 2 * min(later - empty, 1 - later) / max(1 - empty, _TAIL))
-
-
-def _model(efficiency: float, threshold: float, loading: str, noise: float) -> _Model:
-    p = checks.finite("efficiency", efficiency)
-    if not 0 < p <= limits.EFFICIENCY:
-        meant = p - 1 if p <= 2 else p / 100
-        if 0 < meant <= limits.EFFICIENCY:
-            hint = f"For {f'a factor of {p:g} a cycle' if p <= 2 else f'{p:g}%'}, give {meant:g}."
-        elif p > 0:
-            hint = "At 1 (100%, a factor of 2) nothing is random. For nearly perfect, give 0.99."
-        else:
-            hint = "For 90%, give 0.9."
-        raise ValueError(
-            "efficiency is the chance that a molecule is copied in a cycle, above 0 and at most "
-            f"{limits.EFFICIENCY}, not {p:g}. {hint}"
-        )
-    if checks.finite("threshold", threshold) < 1000:
-        raise ValueError(
-            f"threshold is a number of molecules, such as 1e10, and not a fluorescence. It must "
-            f"be at least 1,000 for W to describe the crossing, not {threshold:g}."
-        )
-    checks.choice("loading", loading, ("fixed", "poisson"))
-    if not 0 <= checks.finite("noise", noise) <= 2:
-        raise ValueError(f"noise is a standard deviation of 0 to 2 cycles, not {noise:g}.")
-    return _Model(p, float(threshold), loading == "poisson", float(noise))
-
-
-@lru_cache(maxsize=64)
-def _crossing(p: float, copies: float, poisson: bool) -> tuple[Any, float, float]:
-    """The law of W in a well that is not empty, and the ends of its resolved range."""
-    W: Any
-    if copies <= limits.FOUNDERS:
-        founders = Offspring.poisson(copies) if poisson else int(copies)
-        W = limit(Offspring({1: 1 - p, 2: p}), founders).given_survival()
-    else:  # a sum of so many W's, each of variance (1 − p) / (1 + p), is normal
-        W = stats.norm(copies, math.sqrt(copies * ((1 - p) / (1 + p) + poisson)))
-    return W, float(W.ppf(_TAIL)), float(W.isf(_TAIL))
 
 
 def _solve(later: Callable[[float], float], u: float, guess: float, least: float) -> float:

@@ -7,7 +7,7 @@ import pickle
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 import gwlib as gw
 from gwlib import pcr
@@ -66,7 +66,34 @@ def test_replicates_multiply_and_copies_keep_their_shape():
     first, second = (pcr.log_likelihood(ct, copies, **SETTINGS) for ct in (26.6, 26.8))
     assert_allclose(pcr.log_likelihood([26.6, 26.8], copies, **SETTINGS), first + second)
     assert first.shape == (2, 2)
-    assert first[1, 1] == -math.inf  # one molecule that doubles every time is still too slow
+    assert -math.inf < first[1, 1] < -1000  # one molecule can hardly be so quick
+
+
+def test_the_likelihood_has_no_cut_off():
+    law, w = gw.Offspring({1: 0.1, 2: 0.9}), 3.0
+    found = pcr.log_likelihood(ct_of(w), [5, 10, 20, 2000], **SETTINGS)
+    assert found[1] == pytest.approx(gw.limit(law, 10).logpdf(w) + math.log(w * LOG_M), rel=1e-12)
+    assert found[1] < math.log(1e-11) and np.isfinite(found).all() and (np.diff(found) < 0).all()
+
+
+@pytest.mark.parametrize(("copies", "w"), [(10, 1.0), (3, 30.0)])
+def test_noise_is_convolved_also_far_out(copies, w):
+    true = np.linspace(
+        *sorted(ct_of([w, copies]) + np.sign(copies - w) * np.array([2, -2])), 40_001
+    )
+    W, x = gw.limit({1: 0.1, 2: 0.9}, copies), K * 1.9**-true
+    terms = W.logpdf(x) + np.log(x * LOG_M) + stats.norm.logpdf(ct_of(w), true, 0.2)
+    expected = special.logsumexp(terms) + math.log(true[1] - true[0])
+    found = pcr.log_likelihood(ct_of(w), copies, noise=0.2, **SETTINGS)
+    assert found == pytest.approx(expected, abs=0.01) and found < -30
+
+
+@pytest.mark.parametrize("mark", [None, math.nan, "Undetermined", " undetermined ", "", "N/A"])
+def test_an_instruments_marks_mean_never_crossed_and_say_so(mark):
+    with pytest.warns(UserWarning, match="1 of 3 well.*taken as empty"):
+        found = pcr.estimate([28.6, mark, "27.7"], loading="poisson", **SETTINGS)
+    assert found == pcr.estimate([28.6, math.inf, 27.7], loading="poisson", **SETTINGS)
+    assert "1 empty" in repr(found)
 
 
 def test_noise_has_the_right_limits():
@@ -173,7 +200,9 @@ def test_an_estimate_is_a_value_that_remembers_its_settings():
         ({"noise": -1}, "noise is a standard deviation"),
         ({"loading": "random"}, "loading must be one of"),
         ({"ct": math.inf}, "loading='poisson'"),
-        ({"ct": [30, math.nan]}, "math.inf for a well that never crossed"),
+        ({"ct": [30, math.nan]}, "never crossed.*loading='poisson'"),
+        ({"ct": [30, "failed"]}, "not 'failed'.*Undetermined"),
+        *(({"efficiency": p}, "pcr.calibrate") for p in (1.03, 2.03, 103)),
         ({"ct": -1}, "number of cycles"),
         ({"ct": []}, "one value or a list"),
     ],

@@ -1,0 +1,19 @@
+"""How many molecules were in a PCR well, given the cycle at which it crossed a threshold?
+
+In each cycle a molecule is copied with probability p, the efficiency: the offspring law is
+{1: 1 − p, 2: p} and m = 1 + p. After n cycles, k molecules have become about W(k) mⁿ. They reach a
+threshold of K molecules at the fractional cycle
+
+    Ct = (log K − log W(k)) / log m,
+
+so a Ct value is an observation of W(k). Under Poisson loading k is itself random, and a well with
+k = 0 never crosses. `wells` holds that model, with p constant up to the threshold.
+
+With real data, start from `calibrate`, which learns p and K from a dilution series. `estimate` and
+`log_likelihood` take them as known.
+"""
+
+from .curve import Curve, calibrate
+from .inference import Estimate, estimate, log_likelihood
+
+__all__ = ["Curve", "Estimate", "calibrate", "estimate", "log_likelihood"]
