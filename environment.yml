@@ -7,6 +7,7 @@ dependencies:
   - numpy>=1.26
   - scipy>=1.15
   - openpyxl>=3.1
+  - python-calamine>=0.11
   - matplotlib>=3.8
   - ipywidgets>=8.1
   - jupyterlab>=4.2

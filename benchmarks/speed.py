@@ -8,6 +8,7 @@ import copy
 import io
 import platform
 import statistics
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -15,9 +16,11 @@ from fractions import Fraction
 from functools import partial
 from importlib import import_module
 from typing import Any
+from unittest import mock
 
 import jupytext
 import numpy as np
+import openpyxl
 import scipy
 from nbclient import NotebookClient
 from scipy import stats
@@ -178,6 +181,15 @@ def reading() -> None:
     text = "id,chicks\n" + "\n".join(f"{i},{k}" for i, k in enumerate(counts, 1))
     header("File", "Time")
     row("A million rows of CSV", ms(seconds(lambda: gw.read_offspring(io.StringIO(text)), 3)))
+    workbook, file = openpyxl.Workbook(), io.BytesIO()
+    for cells in [("id", "chicks"), *enumerate(counts.tolist(), 1)]:
+        workbook.active.append(cells)
+    workbook.save(file)
+    del workbook
+    read = partial(gw.read_offspring, file.getvalue())
+    row("A million rows of xlsx", ms(seconds(read, 3)))
+    with mock.patch.dict(sys.modules, python_calamine=None):
+        row("The same without python-calamine", ms(_once(read)))
 
 
 def book() -> None:

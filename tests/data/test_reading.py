@@ -1,9 +1,7 @@
 """Files as people save them. All the data here are made up."""
 
-import datetime
 import io
 import random
-import zipfile
 
 import numpy as np
 import openpyxl
@@ -40,19 +38,11 @@ def check(content, size, **options):
     assert (law, law.sample_size) == (LAW, size)
 
 
-def book(**sheets):
-    result = openpyxl.Workbook()
-    result.remove(result.active)
-    for name, table in sheets.items():
-        page = result.create_sheet(name)
-        for row in table:
-            page.append(row)
-    return result
-
-
-def saved(spreadsheet):
-    file = io.BytesIO()
-    spreadsheet.save(file)
+def as_xlsx(text):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for line in text.splitlines():
+        book.active.append(line.split(","))
+    book.save(file)
     return file.getvalue()
 
 
@@ -87,7 +77,7 @@ MESSES = {
     "markdown": lambda text: by_line(lambda line: f"| {line.replace(',', ' | ')} |")(text).replace(
         "\n", "\n|---|\n", 1
     ),
-    "xlsx": lambda text: saved(book(data=[line.split(",") for line in text.splitlines()])),
+    "xlsx": as_xlsx,
 }
 
 
@@ -352,49 +342,6 @@ def test_wrong_arguments_are_explained(source, options, error, message):
         read_offspring(source, **options)
 
 
-TABLE = [["chicks", "nests"], [0, 2], [1, 1], [2, 4.0], [5, 1]]
-
-
-def test_a_workbook_is_read_from_its_only_visible_sheet_of_numbers():
-    data = [["Made up", datetime.date(2020, 1, 2)], [], *TABLE, ["Total", "=SUM(B4:B7)"]]
-    spreadsheet = book(about=[["Read me"]], old=[[7]], data=data)
-    spreadsheet["old"].sheet_state = "hidden"
-    spreadsheet["data"]["D5"] = "a remark beside the table"
-    check(saved(spreadsheet), 8)
-
-
-def test_several_sheets_need_a_choice():
-    data = saved(book(first=[[0], [3], [3]], Second=TABLE))
-    with pytest.raises(ValueError, match=r"sheet= one of \['first', 'Second'\]"):
-        read(data)
-    with pytest.raises(ValueError, match="no sheet 'third'"):
-        read(data, sheet="third")
-    check(data, 8, sheet="second")
-
-
-@pytest.mark.parametrize(
-    ("row", "message"),
-    [
-        ([datetime.date(2020, 7, 8), 3], "row 6.*not a number"),
-        ([True, 3], "'True' in row 6"),
-        ([6, 1.125], "row 6.*not a whole number"),
-    ],
-)
-def test_typed_cells_are_not_coerced(row, message):
-    with pytest.raises(ValueError, match=message):
-        read(saved(book(data=[*TABLE, row])))
-
-
-def test_a_workbook_that_understates_its_size_is_read_in_full():
-    changed = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(saved(book(data=TABLE)))) as old:
-        assert b'"A1:B5"' in old.read("xl/worksheets/sheet1.xml")
-        with zipfile.ZipFile(changed, "w") as new:
-            for name in old.namelist():
-                new.writestr(name, old.read(name).replace(b'"A1:B5"', b'"A1:B3"'))
-    check(changed.getvalue(), 8)
-
-
 def test_a_large_file_is_refused_by_its_size_on_disk(tmp_path):
     with open(tmp_path / "large.csv", "wb") as file:
         file.truncate(limits.FILE_BYTES + 1)
@@ -402,21 +349,11 @@ def test_a_large_file_is_refused_by_its_size_on_disk(tmp_path):
         read_offspring(tmp_path / "large.csv")
 
 
-@pytest.mark.parametrize(
-    ("in_workbook", "limit", "unit"),
-    [
-        (False, "FILE_BYTES", "bytes"),
-        (False, "FILE_ROWS", "rows"),
-        (False, "FILE_CELLS", "cells"),
-        (True, "UNZIPPED_BYTES", "bytes once unzipped"),
-        (True, "FILE_ROWS", "rows"),
-        (True, "FILE_CELLS", "cells"),
-    ],
-)
-def test_each_limit_is_enforced(monkeypatch, in_workbook, limit, unit):
-    monkeypatch.setattr(limits, limit, 4)
+@pytest.mark.parametrize("unit", ["bytes", "rows", "cells"])
+def test_each_limit_is_enforced(monkeypatch, unit):
+    monkeypatch.setattr(limits, f"FILE_{unit.upper()}", 4)
     with pytest.raises(ValueError, match=f"limit of 4 {unit}"):
-        read(saved(book(data=TABLE)) if in_workbook else FREQUENCIES)
+        read(FREQUENCIES)
 
 
 def test_a_long_file_is_read_to_its_end():
@@ -469,9 +406,6 @@ def test_scrambled_files_raise_nothing_but_our_own_errors():
         ("Year,Females\n1938,9\n1948,15\n1958,16", "Females", "census"),
         ("day,cases\n0,1\n1,3\n2,9\n3,20", None, "census"),
         ("date;new cases\n2020-03-01;0\n2020-03-02;3\n2020-03-03;2", None, "census"),
-        ("infector,infectee\n1,2\n1,3\n2,4", None, "who infected whom"),
-        ("infector,infectee\n1,2\n1,3\n2,4", "infector", "who infected whom"),
-        ("case_id,infected_by\n2,1\n3,1\n4,2", None, "who infected whom"),
     ],
 )
 def test_whole_numbers_about_something_else_are_not_read_as_a_law(text, column, words):

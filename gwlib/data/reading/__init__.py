@@ -1,16 +1,21 @@
 """Read an offspring law from a file. Each step has a module:
 
-file ─► rows of cells ─► named columns ─► the one or two that matter ─► law
-   `rows`, `workbook`       `columns`             `layout`            `tally`
+file ─► rows of cells ─► named columns ─┬─► counts or a table ─► law
+   `rows`, `workbook`       `columns`   │       `layout`       `tally`
+                                        └─► sources and cases ─► law
+                                                `links`        `pairs`
 
-`cells` says what one cell holds, `margins` which rows are not data, and `headings` what a column's
-name suggests.
+`cells` says what one cell holds, `margins` which rows are not data, `headings` what a column's name
+suggests, `repeats` what a file says more than once, and `extent` how large a workbook would be.
 """
 
 from ...base import checks
 from ...models import Offspring
-from .columns import find_columns
+from .columns import find_columns, named
 from .layout import choose_columns
+from .links import find_links
+from .pairs import from_links
+from .repeats import block_of, groups, join_blocks
 from .rows import Source, read_rows
 from .tally import from_individuals, from_table
 
@@ -20,10 +25,12 @@ __all__ = ["read_offspring"]
 def read_offspring(
     path: Source, column: str | None = None, *, layout: str | None = None, sheet: str | None = None
 ) -> Offspring:
-    """Read an offspring law from a CSV, TSV, text or xlsx file.
+    """Read an offspring law from a text file such as CSV, or from an xlsx, xls or ods workbook.
 
-    The encoding, separator and layout are worked out from the content. Titles, totals and row
-    numbers are skipped, and a table may be unsorted, have gaps or run across the page.
+    The file may hold a table, one count an individual, or a list of who infected whom. The
+    encoding, separator and layout are worked out from the content, and titles, totals and row
+    numbers are skipped. In a list of links, whoever is never a source had no children. That
+    includes the latest cases, who may not have finished, so the mean of such a list is below 1.
 
     Parameters
     ----------
@@ -31,12 +38,13 @@ def read_offspring(
         The file, of at most 100 MB. For typed text, give `io.StringIO(text)`.
     column : str, optional
         The heading or spreadsheet letter of the column to read, if several could be meant: the
-        numbers of children, or in a table the frequencies or probabilities.
-    layout : {"probabilities", "frequencies", "individuals"}, optional
+        numbers of children, in a table the frequencies or probabilities, and in pairs the sources.
+    layout : {"probabilities", "frequencies", "individuals", "pairs"}, optional
         Whether a row holds an offspring number and its probability, an offspring number and how
-        many individuals had it, or one individual. Needed only if the file is ambiguous.
+        many individuals had it, one individual's count, or a case and its source. Needed only if
+        the file is ambiguous.
     sheet : str, optional
-        The sheet to read, if several in a workbook hold numbers.
+        The sheet to read, if several in a workbook hold data.
 
     Returns
     -------
@@ -51,7 +59,8 @@ def read_offspring(
     Warns
     -----
     UserWarning
-        If missing values were dropped, no count is zero, or a value is in doubt.
+        If something was dropped or is in doubt: a missing value, a heading, a total, a repeated
+        link, a second or unknown source, a loop, a pedigree, or counts with no zero.
 
     Examples
     --------
@@ -60,7 +69,17 @@ def read_offspring(
     >>> law = gw.read_offspring(io.StringIO("chicks;nests\\n0;10\\n2;30\\nTotal;40"))
     >>> law, law.sample_size
     (Offspring({0: 0.25, 2: 0.75}), 40)
+    >>> gw.read_offspring(io.StringIO("infector,infectee\\nAnn,Bo\\nAnn,Cy\\nBo,Di"))
+    Offspring({0: 0.5, 1: 0.25, 2: 0.25})
     """
-    checks.choice("layout", layout, (None, "probabilities", "frequencies", "individuals"))
-    children, weights = choose_columns(find_columns(read_rows(path, sheet)), column, layout)
-    return from_individuals(children) if weights is None else from_table(children, weights, layout)
+    checks.choice("layout", layout, (None, "probabilities", "frequencies", "individuals", "pairs"))
+    pairs = layout == "pairs"
+    columns = join_blocks(find_columns(read_rows(path, sheet, pairs), pairs))
+    chosen = None if column is None else named(columns, str(column))
+    columns = block_of(chosen, columns)
+    if (pairs or layout is None) and (links := find_links(columns, chosen, pairs)):
+        return from_links(*links, pairs)
+    children, weights = choose_columns(columns, chosen, layout)
+    if weights is None:
+        return from_individuals(children)
+    return from_table(children, weights, layout, groups(children, weights, columns))

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 Row = tuple[str, ...]
@@ -14,6 +15,7 @@ _FRACTION = re.compile(r"(\d+)\s*/\s*([1-9]\d*)")
 # Thousands are certain after a space or an apostrophe, in two groups, or before a decimal mark.
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?=[\s'’]|.\d{3}[.,])([\s'’.,])\d{3}(\1\d{3})*([.,]\d+)?")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_WHOLE = re.compile(r"0*(\d+)([.,]00?)?")
 # Classes and annotated values: "10+", ">5", "3-4", "2?", "1 child", "none", "five or more".
 _VAGUE = re.compile(
     r"([<>≥≤=~]|over|under|more than|at least)*\s*"
@@ -41,6 +43,14 @@ def number(cell: str) -> float:
     if fraction := _FRACTION.fullmatch(text):
         return float(fraction[1]) / float(fraction[2])
     return math.nan
+
+
+def identity(cell: str) -> str:
+    """An id in one spelling, so that 7, 07 and 7.0 agree, as do A and a. Empty if it is missing."""
+    text = " ".join(unicodedata.normalize("NFKC", cell).casefold().split()).rstrip(".")
+    if whole := _WHOLE.fullmatch(text):
+        return whole[1]
+    return "" if is_missing(cell) else text
 
 
 def may_be_thousands(cell: str) -> bool:

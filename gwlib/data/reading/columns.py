@@ -10,9 +10,18 @@ import numpy as np
 
 from ...base import checks, limits
 from ...base.arrays import Reals
-from .cells import Row, is_missing, is_numeric, number
-from .headings import Role, role
-from .margins import SAMPLE, ends_in_summary, find_header, is_filler, is_note, rows_across
+from .cells import Row, identity, is_missing, is_numeric, number
+from .headings import Role, names_an_id, role
+from .margins import (
+    SAMPLE,
+    ends_in_summary,
+    find_header,
+    find_link_header,
+    is_filler,
+    is_note,
+    rows_across,
+    stated_totals,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +33,14 @@ class Column:
     cells: Sequence[str]
     lines: Sequence[int]  # where each cell is in the file
     across: bool
+    totals: Sequence[str]  # its cells in the rows that claim to add it up
+    title: str = ""  # what stands above the heading of a file's only column
+    continued: Sequence[int] = ()  # the positions of its later blocks
 
     @property
     def label(self) -> str:
         """What a spreadsheet calls it."""
-        return str(self.position) if self.across else _letters(self.position)
+        return " and ".join(map(str if self.across else _letters, [self.position, *self.continued]))
 
     def __str__(self) -> str:
         heading = f" ({self.heading[:40]!r})" if self.heading else ""
@@ -45,6 +57,10 @@ class Column:
     def role(self) -> Role:
         return role(self.heading or "")
 
+    @property
+    def is_id(self) -> bool:
+        return names_an_id(self.heading or "")
+
     @cached_property
     def is_numeric(self) -> bool:
         sample = list(islice((cell for cell in self.cells if not is_missing(cell)), SAMPLE))
@@ -56,20 +72,70 @@ class Column:
         parsed = {cell: number(cell) for cell in set(self.cells)}
         return np.array([parsed[cell] for cell in self.cells])
 
+    @cached_property
+    def kinds(self) -> int:
+        """How many different cells it has."""
+        return len(set(self.cells))
 
-def find_columns(rows: list[Row]) -> list[Column]:
-    """The columns of data, each with its heading."""
-    lines, body = _filled(rows)
-    across = [lines[i] for i in rows_across(body)] if len(body) < SAMPLE else []
+    @cached_property
+    def ids(self) -> list[str]:
+        """The cells as ids, with "" for a missing one."""
+        spelled = {cell: identity(cell) for cell in set(self.cells)}
+        return [spelled[cell] for cell in self.cells]
+
+    @cached_property
+    def names(self) -> set[str]:
+        """The different ids."""
+        return set(self.ids) - {""}
+
+
+def listing(columns: list[Column]) -> str:
+    return ", ".join(map(str, columns[:12])) + (", ..." if len(columns) > 12 else "")
+
+
+def named(columns: list[Column], name: str) -> Column:
+    """The column with this heading or letter."""
+
+    def plain(text: str) -> str:
+        return " ".join(text.casefold().split())
+
+    found = (
+        [column for column in columns if column.heading == name]
+        or [column for column in columns if column.heading and plain(column.heading) == plain(name)]
+        or [column for column in columns if name in (column.label, *column.label.split()[::2])]
+    )
+    if len(found) != 1:
+        raise ValueError(
+            f"{len(found) or 'No'} columns are called {name!r}. Give column= the heading or the "
+            f"letter of one of: {listing(found or columns)}."
+        )
+    return found[0]
+
+
+def find_columns(rows: list[Row], pairs: bool) -> list[Column]:
+    """The columns of data, each with its heading. `pairs` says that they are a list of links."""
+    lines, body, fillers = _filled(rows)
+    links = find_link_header(body[:SAMPLE], pairs)
+    _drop_notes(lines, body, words=bool(links))
+    across = [lines[i] for i in rows_across(body)] if len(body) < SAMPLE and not links else []
     if across:
-        lines, body = _filled(list(zip_longest(*(rows[n - 1] for n in across), fillvalue="")))
-    header, start = find_header(body[:SAMPLE])
+        turned = list(zip_longest(*(rows[n - 1] for n in across), fillvalue=""))
+        lines, body, fillers = _filled(turned)
+        _drop_notes(lines, body, words=False)
+    header, start = links or find_header(body[:SAMPLE])
+    title = body[start - 2][0] if header and len(header) == 1 and start > 1 else ""
     del lines[:start], body[:start]
-    while len(body) > 1 and ends_in_summary(body):
-        del lines[-1], body[-1]
+    if not body:
+        raise ValueError("No numbers or ids were found below the headings.")
+    while len(body) > 1 and ends_in_summary(body, words=bool(links)):
+        del lines[-1]
+        fillers.append(body.pop())
 
-    if header and all(len(r) == len(header) + 1 and r[0] == str(n) for n, r in enumerate(body, 1)):
-        header = ("", *header)  # R's write.table puts nothing above its row numbers
+    # R's write.table puts nothing above its row names, which are numbers unless they were set.
+    if header and all(len(row) == len(header) + 1 for row in body):
+        numbered = all(row[0] == str(n) for n, row in enumerate(body, 1))
+        if numbered or ((links or header == ("x",)) and len({row[0] for row in body}) == len(body)):
+            header = ("", *header)
     width = len(header) if header else Counter(map(len, body)).most_common(1)[0][0]
     checks.file_size(width * len(body), limits.FILE_CELLS, "cells")
     for line, row in zip(lines, body, strict=True):
@@ -85,17 +151,28 @@ def find_columns(rows: list[Row]) -> list[Column]:
             cells=[row[j] if j < len(row) else "" for row in body],
             lines=lines,
             across=bool(across),
+            totals=stated_totals(fillers, j, width),
+            title=title,
         )
         for j in range(width)
     ]
 
 
-def _filled(rows: list[Row]) -> tuple[list[int], list[Row]]:
-    """The numbers of the rows that are not empty, totals or footnotes, and those rows."""
-    lines = [line for line, row in enumerate(rows, 1) if any(row) and not is_filler(row)]
-    while lines and is_note(rows[lines[-1] - 1]):
-        lines.pop()
-    return lines, [rows[line - 1] for line in lines]
+def _filled(rows: list[Row]) -> tuple[list[int], list[Row], list[Row]]:
+    """The numbers of the rows that are not empty, totals or rules; those rows; and the fillers."""
+    lines, fillers = [], []
+    for line, row in enumerate(rows, 1):
+        if any(row):
+            if is_filler(row):
+                fillers.append(row)
+            else:
+                lines.append(line)
+    return lines, [rows[line - 1] for line in lines], fillers
+
+
+def _drop_notes(lines: list[int], body: list[Row], words: bool) -> None:
+    while body and is_note(body[-1], words):
+        del lines[-1], body[-1]
 
 
 def _letters(position: int) -> str:

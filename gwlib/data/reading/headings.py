@@ -1,7 +1,10 @@
 """What a column's heading suggests that it holds. An unknown heading suggests nothing."""
 
 import re
+from collections.abc import Sequence
 from enum import Enum
+
+from .cells import is_numeric
 
 
 class Role(Enum):
@@ -35,6 +38,50 @@ class Role(Enum):
     UNKNOWN = r".*"
 
 
+WEIGHTS = (Role.FREQUENCY, Role.PROBABILITY, Role.COUNT)
+
+# Stems that are too loose to tell columns apart, but enough when there is only one.
+_OFFSPRING = (
+    r"offspr|child|kid|chick|egg|brood|litter|clutch|hatch|nestling|fledg|seed|calve|cubs|lambs|"
+    r"kitt?(en)?s|piglet|bab(y|ies)|births|ever born|descend|daughter|juvenile|recruit|fecund|"
+    r"parity|reproduct|infect(ed|ions)|transmi|onward|cases|count\b|^(lrs|ceb|[rz]|nu)$|"
+    r"kinder|nachkomm|junge|anzahl|enfant|poussin|jeunes|hij[oa]s|crías|pollos|figli|filh[oa]s|"
+    r"barn$|dzieci|дет|птен"
+)
+
+
+def _named(words: str) -> str:
+    """A pattern for these words, with those that say that the column holds ids."""
+    before = r"(id|name|code|of|the|putative|probable|likely|suspected|presumed)"
+    after = r"(id|name|code|label|tag|ring|no|nr|num|number)"
+    return rf"({before} )*({words})( (case|patient|node))?( ?{after})?"
+
+
+class Link(Enum):
+    """The same for a list of links. The first three are sources, and the next three their cases."""
+
+    INFECTOR = _named(
+        r"infectors?|infected ?by|infecting|who infected|transmitter|contact of|ifto|ances(tor)?|"
+        r"source (case|patient|of infection)|infection source|(index|primary|parent) case"
+    )
+    PARENT = _named(
+        r"parent ?[12]?|mother|mom|mum|dam|father|dad|sire|(gen\w+|social) (mother|father|dam)"
+    )
+    SOURCE = _named(r"source|src|from|donor|origin|index|primary")
+    INFECTEE = _named(r"infectees?|to|target|dst|recipient")
+    CHILD = _named(r"child|offspring|progeny|daughter|son|calf|chick|pup|secondary|infected")
+    ID = _named(r"id|case|patient|person|individual|ind|animal|subject|node|name|ring|tag|pn")
+    OTHER = r".*"
+
+    @property
+    def is_source(self) -> bool:
+        return self in (Link.INFECTOR, Link.PARENT, Link.SOURCE)
+
+    @property
+    def is_case(self) -> bool:
+        return self in (Link.INFECTEE, Link.CHILD, Link.ID)
+
+
 def _words(heading: str) -> str:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID)", " ", heading[:200])
     return " ".join(re.findall(r"[^\W_]+|[%#]", spaced.lower()))
@@ -54,6 +101,40 @@ def names_a_time(heading: str) -> bool:
     )
 
 
-def names_a_link(heading: str) -> bool:
-    """Whether it heads one side of a list of who infected whom."""
-    return bool(re.fullmatch(r"(infectee|infected by|infector|source case)( id)?", _words(heading)))
+def names_an_id(heading: str) -> bool:
+    return bool(re.search(r"\b(id|code|name)$|(nest|brood|litter|mother)id", _words(heading)))
+
+
+def names_a_sex(heading: str) -> bool:
+    """Whether the heading of a parent says which one."""
+    return "parent" not in _words(heading)
+
+
+def suggests_children(heading: str) -> bool:
+    """Whether it could head numbers of children, as "n_cubs" could and "chick age" could not."""
+    words = _words(heading)
+    measure = r"(age|mass|weight|length|sex|date|time|day|year|onset)"
+    ends_in_one = rf"(\w+ ){{1,2}}(?<!by )(?<!at )(?<!per ){measure}( [a-z]{{1,2}})?"
+    if re.fullmatch(rf"{measure} \D.*|{ends_in_one}", words):
+        return False
+    return role(heading) in (Role.CHILDREN, Role.COUNT) or bool(re.search(_OFFSPRING, words))
+
+
+def says_nothing(heading: str) -> bool:
+    """Whether it is empty, a year, or what R and pandas put above a column with no name."""
+    return bool(re.fullmatch(r"|x|[xv] ?1|\d+", _words(heading)))
+
+
+def link(heading: str) -> Link:
+    """What a heading such as "infector.case", "Dam" or "patient_id" names in a list of links."""
+    return next(link for link in Link if re.fullmatch(link.value, _words(heading)))
+
+
+def heads_links(row: Sequence[str]) -> bool:
+    """Whether a row is the header of such a list, and not a title that spaces have cut up."""
+    if not 1 < len(row) < 1000 or {"of", "per", "by", "each", "the", "and", "in"} & set(row):
+        return False
+    kinds = [link(cell) for cell in row if cell]
+    sources = [kind for kind in kinds if kind.is_source]
+    paired = any(kind.is_case for kind in kinds) or (Link.INFECTOR in kinds and len(kinds) > 1)
+    return bool(sources) and paired and not any(map(is_numeric, row))

@@ -4,20 +4,19 @@ import numpy as np
 
 from ...base import checks
 from ...base.arrays import Reals
-from .columns import Column
-from .headings import Role, names_a_link, names_a_time
+from .columns import Column, listing
+from .headings import WEIGHTS, Role, names_a_time, role, says_nothing, suggests_children
+from .repeats import check_broods, groups, has_ids
 
 _CERTAIN_WEIGHTS = (Role.FREQUENCY, Role.PROBABILITY)
-_WEIGHTS = (*_CERTAIN_WEIGHTS, Role.COUNT)
 
 
 def choose_columns(
-    columns: list[Column], name: str | None, layout: str | None
+    columns: list[Column], chosen: Column | None, layout: str | None
 ) -> tuple[Column, Column | None]:
     """The offspring numbers, and their weights unless each row is one individual."""
-    chosen = None if name is None else _named(columns, str(name))
     if layout is None:
-        _check_subject(columns, chosen)
+        _check_census(columns)
     useful = _without_labels(columns)
     candidates = [column for column in columns if column in useful or column is chosen]
     if layout in ("frequencies", "probabilities") and len(candidates) < 2:
@@ -28,16 +27,17 @@ def choose_columns(
             )
     if not candidates:
         raise ValueError(
-            f"No column seems to hold offspring numbers. Give column= one of: {_list(columns)}."
+            f"No column seems to hold offspring numbers. Give column= one of: {listing(columns)}."
         )
 
-    children = _preferred(candidates, [Role.CHILDREN], [Role.COUNT, Role.UNKNOWN])[0]
+    possible = _preferred(candidates, [Role.CHILDREN], [Role.COUNT, Role.UNKNOWN])
+    children = min(possible, key=_are_years)
     others = [column for column in candidates if column is not children]
     if chosen in others:
         others = [chosen]
     weights = _preferred(others, [Role.FREQUENCY, Role.COUNT], [Role.PROBABILITY])
     if layout is None and weights and chosen:
-        is_table = _is_chosen_table(children, weights[0], chosen)
+        is_table = _is_chosen_table(children, weights[0], chosen, columns)
     else:
         is_table = layout != "individuals" and bool(weights)
 
@@ -47,44 +47,24 @@ def choose_columns(
         if layout is None and not chosen:
             _check_table(children, weights[0], columns[0])
         return children, weights[0]
+    counts = chosen or children
     if layout is None:
-        _check_individuals(chosen or children, columns, candidates)
-    return chosen or children, None
+        _check_individuals(counts, columns, candidates)
+        check_broods(counts, columns)
+        _query_weights(counts, columns, candidates)
+    if not chosen:
+        _query_heading(counts)
+    return counts, None
 
 
-def _named(columns: list[Column], name: str) -> Column:
-    def plain(text: str) -> str:
-        return " ".join(text.casefold().split())
-
-    found = (
-        [column for column in columns if column.heading == name]
-        or [column for column in columns if column.heading and plain(column.heading) == plain(name)]
-        or [column for column in columns if column.label == name]
-    )
-    if len(found) != 1:
-        raise ValueError(
-            f"{len(found) or 'No'} columns are called {name!r}. Give column= the heading or the "
-            f"letter of one of: {_list(found or columns)}."
-        )
-    return found[0]
-
-
-def _check_subject(columns: list[Column], chosen: Column | None) -> None:
-    """A census and a list of infections hold whole numbers too, but not numbers of children."""
+def _check_census(columns: list[Column]) -> None:
+    """A census holds whole numbers too, but not numbers of children."""
     if any(column.role is Role.CHILDREN for column in columns):
         return
-    links = [column for column in columns if names_a_link(column.heading or "")]
-    ids = all(column in links or column.role is not Role.UNKNOWN for column in columns)
-    counted = any(column.role in _WEIGHTS for column in columns)
-    if links and len(columns) > 1 and (chosen in links or (ids and not counted)):
-        raise ValueError(
-            f"With {_list(links)}, this looks like a list of who infected whom. First count how "
-            "many people each case infected, including the cases who infected nobody."
-        )
     for time in columns:
         if (
             names_a_time(time.heading or "")
-            and len(set(time.cells)) == len(time.cells) > 2
+            and time.kinds == len(time.cells) > 2
             and not any(column.role in (Role.SUBJECT, Role.PROBABILITY) for column in columns)
         ):
             raise ValueError(
@@ -107,10 +87,10 @@ def _without_labels(columns: list[Column]) -> list[Column]:
 
 
 def _numbers_the_rows(first: Column, rest: list[Column]) -> bool:
-    if first.role in _WEIGHTS:  # "number" or "females" may be either; a table has no repeats
+    if first.role in WEIGHTS:  # "number" or "females" may be either; a table has no repeats
         repeats = rest[0].role is Role.CHILDREN and not _distinct(rest[0])
         return repeats and len(first.cells) > 3 and _consecutive(first)
-    if first.role is not Role.UNKNOWN or all(column.role in _WEIGHTS for column in rest):
+    if first.role is not Role.UNKNOWN or all(column.role in WEIGHTS for column in rest):
         return False
     if first.heading == "" or (first.heading == "X" and len(rest) > 1):  # as R and pandas write
         if len(rest) > 1:
@@ -125,10 +105,15 @@ def _preferred(columns: list[Column], *tiers: list[Role]) -> list[Column]:
     return next(filter(None, ([c for c in columns if c.role in tier] for tier in tiers)), columns)
 
 
-def _is_chosen_table(children: Column, weights: Column, chosen: Column) -> bool:
+def _is_chosen_table(
+    children: Column, weights: Column, chosen: Column, columns: list[Column]
+) -> bool:
     """Whether column= points into a table, and not at one count an individual."""
-    if not _distinct(children) or weights.role is Role.CHILDREN:
+    if weights.role is Role.CHILDREN:
         return False
+    if not _distinct(children):
+        tabular = weights.role in WEIGHTS and not has_ids(columns, children)
+        return tabular and bool(groups(children, weights, columns))
     if weights.role in _CERTAIN_WEIGHTS:
         return True
     if children.role is Role.CHILDREN:
@@ -142,7 +127,7 @@ def _check_table(children: Column, weights: Column, first: Column) -> None:
     """Two columns can as well be an id and a count. Insist on some sign of a table."""
     repeats = len(_present(children)) - len(np.unique(_present(children)))
     has_ids = first.role in (Role.ASIDE, Role.SUBJECT) and first is not weights
-    if weights.role is Role.CHILDREN or ((repeats > 1 or has_ids) and weights.role not in _WEIGHTS):
+    if weights.role is Role.CHILDREN or ((repeats > 1 or has_ids) and weights.role not in WEIGHTS):
         raise _several(sorted([children, weights], key=lambda column: column.position))
     if weights is first and len(weights.cells) > 3 and _consecutive(weights):
         raise _ambiguous(children, weights)
@@ -175,20 +160,52 @@ def _check_individuals(counts: Column, columns: list[Column], candidates: list[C
             "individual's number of children, give layout='individuals'. A table needs offspring "
             "numbers beside plain numbers, and layout='frequencies' or 'probabilities'."
         )
+    first = columns[0]
+    if first.heading == "" and len(columns) == 2 and counts.role is Role.UNKNOWN:
+        # R numbers rows from 1, so a 0 is a name. Pandas does start at 0, beside small numbers.
+        largest = values.max(initial=0)
+        tallied = counts.heading == "x" or largest > max(10, size)
+        if 0 in first.values and tallied and size <= max(20, largest):
+            raise _ambiguous(first, counts)
+
+
+def _query_heading(counts: Column) -> None:
+    """Being the only column of numbers does not make it the right one."""
+    heading = counts.heading or ""
+    hinted = counts.role is Role.FREQUENCY or role(counts.title) is Role.CHILDREN
+    if not (hinted or suggests_children(heading) or says_nothing(heading)):
+        checks.warn(
+            f"The numbers in {counts} were read as numbers of children, though the heading does "
+            f"not suggest it. If that is right, give column={heading!r}.",
+            UserWarning,
+        )
+
+
+def _query_weights(counts: Column, columns: list[Column], candidates: list[Column]) -> None:
+    """Warn if another column may say how many individuals a row stands for."""
     for other in candidates:
-        if other is not counts and (other.heading or "").lower().startswith(("freq", "count")):
+        heading = (other.heading or "").lower()
+        if other is counts or other.role is Role.CHILDREN:
+            continue
+        large = other.role in (Role.FREQUENCY, Role.COUNT) and (other.values >= 10).any()
+        if (
+            heading.startswith(("freq", "count"))
+            or (large and not has_ids(columns, counts))
+            or (len(counts.cells) > 5 and groups(counts, other, columns))
+        ):
             checks.warn(
                 f"Each row was counted once, whatever {other} says. If that is right, give "
-                "layout='individuals'. If not, add up the rows of each offspring number.",
+                "layout='individuals'. If it holds frequencies, head the two columns 'children' "
+                "and 'frequency', and keep a column for each thing that the rows are grouped by.",
                 UserWarning,
             )
 
 
 def _several(candidates: list[Column]) -> ValueError:
     return ValueError(
-        f"Several columns could be meant: {_list(candidates)}. Give column= the heading or letter "
-        "of the one with each individual's number of children or, in a table, of the one with the "
-        "frequencies or probabilities."
+        f"Several columns could be meant: {listing(candidates)}. Give column= the heading or "
+        "letter of the one with each individual's number of children or, in a table, of the one "
+        "with the frequencies or probabilities. For who infected whom, give layout='pairs'."
     )
 
 
@@ -201,10 +218,6 @@ def _ambiguous(children: Column, weights: Column) -> ValueError:
     )
 
 
-def _list(columns: list[Column]) -> str:
-    return ", ".join(map(str, columns[:12])) + (", ..." if len(columns) > 12 else "")
-
-
 def _present(column: Column) -> Reals:
     return column.values[np.isfinite(column.values)]
 
@@ -215,6 +228,10 @@ def _distinct(column: Column) -> bool:
 
 def _consecutive(column: Column) -> bool:
     return len(_present(column)) > 0 and bool((np.diff(_present(column)) == 1).all())
+
+
+def _are_years(column: Column) -> bool:
+    return bool(((column.values > 1500) & (column.values < 2200)).all())
 
 
 def _all_whole(column: Column) -> bool:

@@ -8,7 +8,7 @@ from collections import Counter
 
 from ...base import checks
 from .cells import Row, is_missing, is_numeric, number
-from .headings import Role, role
+from .headings import Role, heads_links, role
 
 SAMPLE = 200  # rows, or cells of a row, that are enough to show how a file is arranged
 
@@ -20,7 +20,14 @@ _SUMMARY = re.compile(
     r"(?i)(total[es]?|totaal|sum|summe|somme|suma|(ins)?gesamt|overall|Σ|mean|average|sd)(\W.*)?|"
     r"all( (?!other)\w+)?|n( *[=:].*)?"
 )
-_UNNAMED = (("", "0"), ("", "0", "1"), ("x",))  # how pandas and R head columns with no name
+_PART = re.compile(r"(?i)mean|average|sd|sub")
+_UNNAMED = (
+    ("", "0"),
+    ("", "0", "1"),
+    ("x",),
+    ("V1", "V2"),
+    ("X1", "X2"),
+)  # how pandas and R head columns with no name
 
 Shape = frozenset[int]
 
@@ -37,17 +44,37 @@ def is_filler(row: Row) -> bool:
     return bool(_RULE.fullmatch(label)) and not any(map(is_numeric, row))
 
 
-def is_note(row: Row) -> bool:
-    """Whether a last row is a footnote."""
+def stated_totals(rows: list[Row], j: int, width: int) -> list[str]:
+    """What rows that are not data give as the sum of column j, beneath it or as in "N = 40"."""
+    totals = []
+    for row in filter(_is_total, rows):
+        if inline := re.fullmatch(r"\w+ *[=:] *(\d+)", " ".join(row).strip()):
+            totals.append(inline[1])
+        else:
+            totals += filter(is_numeric, row[1:] if width == 1 else row[j : j + 1])
+    return totals
+
+
+def _is_total(row: Row) -> bool:
+    labels = [cell for cell in row[:2] if not is_numeric(cell)] + [first_cell(row)]
+    return any(_TOTAL.fullmatch(c) or _SUMMARY.fullmatch(c) for c in labels if not _PART.match(c))
+
+
+def is_note(row: Row, words: bool) -> bool:
+    """Whether a last row is a footnote. If the data are `words`, a long name is none."""
+    if words and sum(map(bool, row)) > 1:
+        return bool(re.match(r"(?i)(source|note)s? *:|[#*]+ ", row[0]))
     return bool(_NOTE.match(first_cell(row))) and (":" in row[0] or not _shapes([row])[0])
 
 
-def ends_in_summary(rows: list[Row]) -> bool:
+def ends_in_summary(rows: list[Row], words: bool) -> bool:
     """Whether the last row sums up. Its label must be its own: "N" or "Somme" can be a site."""
     last = rows[-1]
     j = last.index(first_cell(last))
     if last[j] == str(len(rows)) and last[j + 1 : j + 2] in (("Sum",), ("Total",)):
         return True  # after R's row number
+    if words and last[j].lower() == "n":
+        return False  # the fourteenth of cases A, B, C, ...
     if not _SUMMARY.fullmatch(last[j]) or sum(last[j] in row for row in rows) > 1:
         return False
     if not is_numeric(first_cell(rows[0])) and not last[j].lower().startswith("total"):
@@ -58,13 +85,43 @@ def ends_in_summary(rows: list[Row]) -> bool:
     return True
 
 
+def find_link_header(rows: list[Row], insist: bool) -> tuple[Row | None, int] | None:
+    """As `find_header`, for a list of links, which need hold no number. None for another file."""
+    for i, row in enumerate(rows[:20]):
+        if heads_links(row):
+            return row, i + 1
+    if not insist or not rows:
+        return None
+    # With no familiar heading, a row is data if it has digits or if its ids come up again.
+    seen = Counter(cell for row in rows for cell in set(row) if not is_missing(cell))
+    i = next((i for i, row in enumerate(rows) if sum(map(bool, row)) > 1), 0)
+    if i and seen[first_cell(rows[i - 1])] > 1:
+        return None, next(j for j, row in enumerate(rows) if seen[first_cell(row)] > 1)
+    if rows[i] in _UNNAMED:
+        return rows[i], i + 1
+    if any(seen[cell] > 1 or re.search(r"\d", cell) for cell in rows[i]):
+        return None, i
+    if not _is_familiar(rows[i]) and _spelling(rows[i]) in map(_spelling, rows[i + 1 :]):
+        checks.warn(
+            f"{', '.join(rows[i])[:40]!r} was read as headings. If it is a link, put 'infector' "
+            "and 'infectee' above it.",
+            UserWarning,
+        )
+    return rows[i], i + 1
+
+
+def _spelling(row: Row) -> list[tuple[bool, bool, bool]]:
+    return [(cell.isupper(), cell.islower(), cell.isalpha()) for cell in row[:2]]
+
+
 def find_header(rows: list[Row]) -> tuple[Row | None, int]:
     """The header, if there is one, and the index of the first row of data."""
     shapes = _shapes(rows)
     if not any(shapes):
         raise ValueError(
             f"No numbers were found in the first {SAMPLE} rows. The file needs one number of "
-            "children a row, or offspring numbers beside their frequencies or probabilities."
+            "children a row, or offspring numbers beside their frequencies or probabilities. For "
+            "a list of who infected whom, give layout='pairs'."
         )
     usual = Counter(filter(None, reversed(shapes))).most_common(1)[0][0]
     complete = next(i for i, shape in enumerate(shapes) if shape >= usual)

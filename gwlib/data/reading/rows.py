@@ -14,26 +14,29 @@ import numpy as np
 
 from ...base import checks, limits
 from .cells import Row, is_missing, is_numeric
+from .headings import heads_links
 from .margins import is_filler
-from .workbook import read_workbook
+from .workbook import is_workbook, read_workbook
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str] | bytes | bytearray | memoryview
 
 _SEPARATORS = "\t;|, :\0"  # in order of preference; the last is absent, so it gives one column
 
 
-def read_rows(source: Source, sheet: str | None) -> list[Row]:
+def read_rows(source: Source, sheet: str | None, pairs: bool) -> list[Row]:
     """The cells without surrounding spaces. Empty rows stay, so that rows keep their numbers."""
     data = _content(source)
-    if data.startswith(b"PK\x03\x04"):
+    if is_workbook(data):
         return read_workbook(data, sheet)
     if sheet is not None:
-        raise ValueError(f"sheet={sheet!r} is for xlsx workbooks, and this file is not one.")
+        raise ValueError(
+            f"sheet={sheet!r} is for xlsx, xls and ods workbooks, and this file is not one."
+        )
     text = _decode(data).replace("\r\n", "\n").replace("\r", "\n")
     checks.file_size(text.count("\n"), limits.FILE_ROWS, "rows")
     if hint := re.match(r'"?sep=([\t;|,])"?(?=\n)', text):  # a first line that is meant for Excel
         text = text[hint.end() :]
-    separator = hint[1] if hint else _separator(text)
+    separator = hint[1] if hint else _link_separator(text, pairs) or _separator(text)
     checks.file_size(_count_cells(text, separator), limits.FILE_CELLS, "cells")
     text = re.sub(r'(?m)^""$', "NA", text)  # how pandas tells a missing value from an empty row
     rows: list[Row] = []
@@ -82,8 +85,8 @@ def _decode(data: bytes) -> str:
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     if data.startswith(b"%PDF") or re.search("[\0-\x08]", text):
         raise ValueError(
-            "This file holds bytes that are not text, and is not an xlsx workbook. If it is an old "
-            ".xls file or has a password, open it and save it as CSV or plain xlsx."
+            "This file holds bytes that are not text, and is not an xlsx, xls or ods workbook. "
+            "Open it and save it as CSV or xlsx."
         )
     return text.replace("\ufeff", "").rstrip("\x1a")  # byte-order marks, and DOS's end of file
 
@@ -100,6 +103,17 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[Row]:
         lines = (" ".join(line.split()) for line in lines)
     for row in csv.reader(lines, delimiter=separator, skipinitialspace=separator != " "):
         yield tuple(map(sys.intern, map(str.strip, row)))  # equal cells share their memory
+
+
+def _link_separator(text: str, insist: bool) -> str | None:
+    """In a list of links, which need hold no number, the first separator that cuts most lines."""
+    lines = [line for line in text[:100_000].split("\n") if line.strip()][:200]
+    for separator in "\t;|, ":
+        rows = [next(_split([line], separator)) for line in lines]
+        cuts_most = 2 * sum(len(row) > 1 for row in rows) > len(rows)
+        if cuts_most and (insist or any(map(heads_links, rows[:20]))):
+            return separator
+    return None
 
 
 def _separator(text: str) -> str:
@@ -149,6 +163,7 @@ def _aligned(rows: list[Row], lines: list[str]) -> list[Row]:
         for i in across:  # the words before the numbers are one label
             if words := next(j for j, cell in enumerate(rows[i]) if is_numeric(cell)):
                 rows[i] = (" ".join(rows[i][:words]), *rows[i][words:])
+    data = data or [i for i, row in enumerate(rows[:200]) if row]  # ids may all be words
     widths = Counter(len(rows[i]) for i in reversed(data))
     width = max(widths, key=lambda n: widths[n], default=0)
     start = next((i for i in data if len(rows[i]) == width), 0)

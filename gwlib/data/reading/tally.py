@@ -8,8 +8,8 @@ import numpy as np
 from ...base import checks, limits
 from ...base.arrays import Numbers, Reals
 from ...models import ROUNDING, Offspring, from_tally
-from .cells import is_missing, is_numeric, may_be_thousands, shows_decimals
-from .columns import Column
+from .cells import is_missing, is_numeric, may_be_thousands, number, shows_decimals
+from .columns import Column, listing
 from .headings import Role
 
 _EITHER = "could have decimals or thousands. Write it without the mark."
@@ -21,19 +21,22 @@ def from_individuals(column: Column) -> Offspring:
     present = _present(column, np.isnan(counts))
     if len(present) > 3:
         _query_outlier(column, int(present[counts[present].argmax()]), int(present[-1]))
+    _query_total(column, np.nansum(counts), len(present), len(counts))
     values, individuals = np.unique(counts[present].astype(np.int64), return_counts=True)
     return from_tally(values, individuals)
 
 
-def from_table(children: Column, column: Column, layout: str | None) -> Offspring:
-    """The law of offspring numbers beside their frequencies or probabilities."""
+def from_table(
+    children: Column, column: Column, layout: str | None, groups: list[Column]
+) -> Offspring:
+    """The law of offspring numbers beside their probabilities, or their frequencies in `groups`."""
     k, weights = _offspring_numbers(children), _numbers(column)
     missing = np.isnan(k) | np.isnan(weights)
     if math.isnan(k[-1]) and math.isclose(weights[-1], np.nansum(weights[:-1])):  # a total
         k, weights, missing = k[:-1], weights[:-1], missing[:-1]
     rows = np.flatnonzero(~np.isnan(k))
     rows = rows[np.argsort(k[rows], kind="stable")]
-    for i in np.flatnonzero(np.diff(k[rows]) == 0)[:1]:
+    for i in () if groups else np.flatnonzero(np.diff(k[rows]) == 0)[:1]:
         raise ValueError(
             f"{children.quote(rows[i + 1])} repeats {children.line(rows[i])}, but a table lists "
             "each offspring number once. Add the two up. Or, if each row is an individual, give "
@@ -43,7 +46,12 @@ def from_table(children: Column, column: Column, layout: str | None) -> Offsprin
     rows = rows[~missing[rows]]
 
     total = float(weights[rows].sum())
-    if _holds_probabilities(column, weights[rows], layout):
+    if groups and (column.role is Role.PROBABILITY or layout == "probabilities"):
+        raise ValueError(
+            f"There is a table for each value of {listing(groups)}, and the probabilities in "
+            f"{column} cannot be added up. Keep one table, or give numbers of individuals."
+        )
+    if not groups and _holds_probabilities(column, weights[rows], layout):
         if _is_near(total, 100):
             weights = np.array([float(Decimal(str(weight)) / 100) for weight in weights[rows]])
         elif _is_near(total, 1):
@@ -63,7 +71,16 @@ def from_table(children: Column, column: Column, layout: str | None) -> Offsprin
         "or 100% as probabilities would. If each row is an individual, give column=.",
     )
     checks.whole(f"The sum of {column}", weights[rows].sum(), 1, limits.INDIVIDUALS)
-    return from_tally(k[rows].astype(np.int64), weights[rows].astype(np.int64))
+    _query_total(column, weights[rows].sum(), np.nansum(weights), float(weights[rows] @ k[rows]))
+    if groups and layout is None:
+        checks.warn(
+            f"There is a table for each value of {listing(groups)}, and the frequencies in "
+            f"{column} were added up. If that is right, give layout='frequencies'. If each row is "
+            "one individual, give layout='individuals'.",
+            UserWarning,
+        )
+    values, places = np.unique(k[rows].astype(np.int64), return_inverse=True)
+    return from_tally(values, np.bincount(places, weights[rows]).astype(np.int64))
 
 
 def _refuse(column: Column, wrong: Numbers, fault: str) -> None:
@@ -137,6 +154,18 @@ def _query_outlier(column: Column, largest: int, last: int) -> None:
     else:
         return
     checks.warn(f"{column.quote(largest)} {doubt}. It was read as a count.", UserWarning)
+
+
+def _query_total(column: Column, *sums: float) -> None:
+    """Warn if the file states a total, and it is none of the `sums` that it could stand for."""
+    cells = [cell for cell in column.totals if "%" not in cell and not math.isnan(number(cell))]
+    stated = [round(number(c) * 1000) if may_be_thousands(c) else number(c) for c in cells]
+    if stated and not {*stated, *map(number, cells), sum(stated)} & set(sums):
+        checks.warn(
+            f"The total of {column} is given as {cells[-1]}, but its rows add up to "
+            f"{sums[0]:,.0f}. The rows were used. Look for one that is lost or mistyped.",
+            UserWarning,
+        )
 
 
 def _holds_probabilities(column: Column, weights: Reals, layout: str | None) -> bool:

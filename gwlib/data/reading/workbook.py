@@ -1,46 +1,141 @@
-"""From an xlsx workbook to rows of cells, written as they would be in a text file."""
+"""From a workbook to rows of cells, written as they would be in a text file.
 
+Calamine reads xlsx, xls and ods quickly, but it is compiled and loads a sheet whole. Openpyxl is
+pure Python and reads row by row, so it takes the xlsx files that calamine cannot.
+"""
+
+import datetime
 import io
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache, partial
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...base import checks, limits
 from .cells import Row, is_numeric, may_be_thousands
+from .extent import Extent, is_plain_xlsx, ods_extents, xls_extents
+from .headings import heads_links
+
+_ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+class _Sheet(NamedTuple):
+    visible: bool
+    values: Callable[[], Iterable[Sequence[object]]]  # row by row, from cell A1
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _XLS))
 
 
 def read_workbook(data: bytes, sheet: str | None) -> list[Row]:
-    """The rows of the named sheet, or of the only visible one that holds numbers."""
-    import openpyxl  # slow to import, and most files do not need it
-
-    with _reading(), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        unzipped = sum(member.file_size for member in archive.infolist())
-    checks.file_size(unzipped, limits.UNZIPPED_BYTES, "bytes once unzipped")
-    with _reading():
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        pages = {page.title: page for page in book.worksheets}
-        if sheet is None:
-            names = [name for name, page in pages.items() if _shows_numbers(page)]
-        else:
-            names = [name for name in pages if name.strip().lower() == str(sheet).strip().lower()]
+    """The rows of the named sheet, or of the only visible one that holds data."""
+    sheets = _open(data)
+    if sheet is None:
+        with _reading():
+            tops = {name: _top(page) for name, page in sheets.items() if page.visible}
+        names = [name for name, top in tops.items() if any(map(_is_data, top))]
+        names = names or [name for name, top in tops.items() if any(top)]
+    else:
+        names = [name for name in sheets if name.strip().lower() == str(sheet).strip().lower()]
     if sheet is not None and not names:
-        raise ValueError(f"There is no sheet {sheet!r}. Give sheet= one of {list(pages)}.")
+        raise ValueError(f"There is no sheet {sheet!r}. Give sheet= one of {list(sheets)}.")
     if len(names) > 1:
-        raise ValueError(f"Several sheets hold numbers. Give sheet= one of {names}.")
+        raise ValueError(f"Several sheets hold data. Give sheet= one of {names}.")
 
-    rows, width = list[Row](), 0
+    rows, reach = list[Row](), 0
     with _reading():
-        for row in _rows(pages[names[0]]) if names else ():
-            rows.append(row)
-            width = max(width, len(row))
-            if len(rows) > limits.FILE_ROWS or len(rows) * width > limits.FILE_CELLS:
+        for values in sheets[names[0]].values() if names else ():
+            rows.append(_row(values))
+            reach = max(reach, len(values))
+            if len(rows) > limits.FILE_ROWS or len(rows) * reach > limits.FILE_CELLS:
                 break
-    checks.file_size(len(rows), limits.FILE_ROWS, "rows")
-    checks.file_size(len(rows) * width, limits.FILE_CELLS, "cells")
-    return [row + ("",) * (width - len(row)) for row in rows]
+    _check_size([(len(rows), reach)])
+    width = max(map(len, rows), default=0)
+    return [row and row + ("",) * (width - len(row)) for row in rows]
+
+
+def _open(data: bytes) -> dict[str, _Sheet]:
+    """The sheets by name, from a library that can load them within the limits."""
+    if data.startswith(_XLS):
+        return _open_whole(data, xls_extents(data))
+    with _reading():
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    unzipped = sum(member.file_size for member in archive.infolist())
+    checks.file_size(unzipped, limits.UNZIPPED_BYTES, "bytes once unzipped")
+    parts = archive.namelist()
+    with _reading():
+        if "content.xml" not in parts:
+            quick = _has_calamine() and "xl/workbook.xml" in parts
+            if quick and all(is_plain_xlsx(archive.read(part)) for part in parts):
+                return _with_calamine(data)
+            return _with_openpyxl(data)
+        extents = ods_extents(archive.open("content.xml"))
+    return _open_whole(data, extents)
+
+
+def _open_whole(data: bytes, extents: list[Extent]) -> dict[str, _Sheet]:
+    """All the sheets of an xls or ods file are loaded at once, so their cells count together."""
+    if not _has_calamine():
+        raise ValueError(
+            "An .xls or .ods file needs the package python-calamine, which is not installed and "
+            "does not run in a browser. Install it, or save the file as xlsx or CSV, without a "
+            "password."
+        )
+    _check_size(extents)
+    with _reading():
+        return _with_calamine(data)
+
+
+def _check_size(extents: list[Extent]) -> None:
+    checks.file_size(max((rows for rows, _ in extents), default=0), limits.FILE_ROWS, "rows")
+    cells = sum(rows * columns for rows, columns in extents)
+    checks.file_size(cells, limits.FILE_CELLS, "cells, counting the empty ones up to the farthest")
+
+
+def _has_calamine() -> bool:
+    try:
+        import python_calamine  # noqa: F401
+    except ImportError:
+        return False
+    return True
+
+
+def _with_calamine(data: bytes) -> dict[str, _Sheet]:
+    import python_calamine as calamine
+
+    book = calamine.load_workbook(io.BytesIO(data))
+    load = lru_cache(1)(book.get_sheet_by_name)
+
+    def values(name: str) -> Iterator[Sequence[object]]:
+        page = load(name)
+        margin = [""] * (page.start or (0, 0))[1]  # it leaves out empty columns on the left
+        return (margin + row for row in page.iter_rows())
+
+    return {
+        page.name: _Sheet(
+            page.visible == calamine.SheetVisibleEnum.Visible, partial(values, page.name)
+        )
+        for page in book.sheets_metadata
+        if page.typ == calamine.SheetTypeEnum.WorkSheet
+    }
+
+
+def _with_openpyxl(data: bytes) -> dict[str, _Sheet]:
+    import openpyxl
+
+    def values(page: Any) -> Any:
+        page.reset_dimensions()  # some programs record a wrong size, which would cut rows off
+        return page.iter_rows(values_only=True)
+
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    return {
+        page.title: _Sheet(page.sheet_state == "visible", partial(values, page))
+        for page in book.worksheets
+    }
 
 
 @contextmanager
@@ -49,25 +144,39 @@ def _reading() -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
-    except Exception as error:
+    except BaseException as error:
+        # A panic in calamine's Rust code is no Exception, and its class cannot be imported.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
         raise ValueError(
-            "This file is damaged, or is a zip archive but not an xlsx workbook (.ods, .numbers). "
-            "Open it and save it as xlsx or CSV."
+            "This file is damaged, has a password, or is not a workbook in xlsx, ods or the old "
+            ".xls format. Open it and save it as plain xlsx or CSV."
         ) from error
 
 
-def _shows_numbers(page: Any) -> bool:
-    cells = (cell for row in islice(_rows(page), 1000) for cell in row)
-    return page.sheet_state == "visible" and any(map(is_numeric, cells))
+def _top(page: _Sheet) -> list[Row]:
+    return [_row(values) for values in islice(page.values(), 1000)]
 
 
-def _rows(page: Any) -> Iterator[Row]:
-    page.reset_dimensions()  # some programs record a wrong size, which would cut rows off
-    for values in page.iter_rows(values_only=True):
-        yield tuple(map(_text, values))
+def _is_data(row: Row) -> bool:
+    return any(map(is_numeric, filter(None, row))) or heads_links(row)
+
+
+def _row(values: Sequence[object]) -> Row:
+    """The cells up to the last filled one, which is where the two libraries agree."""
+    if values.count("") == len(values):
+        return ()
+    cells = list(map(_text, values))
+    while cells and not cells[-1]:
+        cells.pop()
+    return tuple(cells)
 
 
 def _text(value: object) -> str:
-    text = "" if value is None else str(value).strip()
-    # A stored 1.125 is certainly not 1125, and a further zero says so.
-    return text + "0" if isinstance(value, float) and may_be_thousands(text) else text
+    if isinstance(value, float):
+        text = str(value).removesuffix(".0")
+        # A stored 1.125 is certainly not 1125, and a further zero says so.
+        return text + "0" if "." in text and may_be_thousands(text) else text
+    if isinstance(value, datetime.datetime):
+        return str(value).removesuffix(" 00:00:00")
+    return "" if value is None else str(value).strip()
