@@ -1,7 +1,9 @@
 """Turn what a user gives as an offspring law into a checked generating function."""
 
 import math
+import re
 import sys
+from collections import Counter
 from collections.abc import Mapping, Set
 from fractions import Fraction
 from typing import Any
@@ -20,8 +22,21 @@ ROUNDING = 0.011 + 4 * EPSILON  # how far from 1 the sum of a published table ma
 
 def understood(source: Any) -> GeneratingFunction:
     """Read a sequence, a mapping, a pandas Series or a SciPy discrete distribution."""
-    if isinstance(getattr(source, "dist", source), stats.rv_continuous):
-        raise TypeError("An offspring law counts children, so it must be a discrete distribution.")
+    # SciPy does not export the bases of its newer distributions, so they are known by name.
+    bases = {base.__name__ for base in getattr(source, "__mro__", type(source).__mro__)}
+    newer = "_ProbabilityDistribution" in bases
+    if isinstance(getattr(source, "dist", source), stats.rv_continuous) or (
+        newer and "DiscreteDistribution" not in bases
+    ):
+        raise TypeError(
+            "An offspring law counts children, so it must be a discrete distribution, such as "
+            "scipy.stats.binom(5, 0.3). This one is continuous."
+        )
+    if newer:
+        if isinstance(source, type):
+            raise TypeError("Give this distribution its parameters, as in Binomial(n=5, p=0.3).")
+        with np.errstate(all="ignore"):
+            return _tabulated(source, str(source))
     if isinstance(source, stats.rv_discrete):
         if source.numargs:
             raise TypeError(f"Give scipy.stats.{source.name} its parameters: {source.shapes}.")
@@ -42,24 +57,77 @@ def understood(source: Any) -> GeneratingFunction:
 
 
 def sample(counts: Any) -> tuple[Integers, Integers]:
-    """Tally one count an individual: the offspring numbers seen, and how many had each."""
+    """The offspring numbers in a sample, and how many individuals had each."""
+    numbers, weights = _as_tally(counts) or _one_each(counts)
+    missing, size = np.isnan(numbers), int(weights.sum())
+    if not weights[~missing].any():
+        raise ValueError(f"All {size:,} counts are missing, so there is no sample.")
+    values, places = np.unique(offspring_numbers(numbers[~missing]), return_inverse=True)
+    if missing.any():
+        checks.warn(
+            f"Dropped {weights[missing].sum():,.0f} missing value(s) out of {size:,}. If they "
+            "stand for no children, write 0.",
+            UserWarning,
+        )
+    return values, np.bincount(places, weights[~missing]).astype(np.int64)
+
+
+def _one_each(counts: Any) -> tuple[Reals, Reals]:
     if isinstance(counts, str | bytes | Mapping | Set) or not hasattr(counts, "__iter__"):
         raise TypeError(
             f"counts must list each individual's number of children, not {counts!r:.60}. For a "
-            "frequency table give np.repeat(children, individuals); for a file, use read_offspring."
+            "frequency table give Counter({children: individuals}) or np.repeat(children, "
+            "individuals); for a file, use read_offspring."
         )
+    if getattr(counts, "name", None) == "proportion":
+        raise ValueError("These are proportions and not counts. Give them to Offspring itself.")
     numbers = _flat("Counts", counts if hasattr(counts, "__array__") else list(counts))
-    missing = np.isnan(numbers)
-    if missing.all():
-        raise ValueError(f"All {len(numbers):,} counts are missing, so there is no sample.")
-    values, individuals = np.unique(offspring_numbers(numbers[~missing]), return_counts=True)
-    if missing.any():
+    return numbers, np.ones(len(numbers))
+
+
+def _as_tally(counts: Any) -> tuple[Reals, Reals] | None:
+    """The keys and values of a Counter, or of a pandas Series that tallies offspring numbers."""
+    if isinstance(counts, Counter):
+        keys, values = list(counts), list(counts.values())
+    elif _is_value_counts(counts):
+        keys, values = list(counts.index.get_level_values(0)), list(counts)
+    else:
+        return None
+    numbers = _flat("The offspring numbers of a tally", keys)
+    weights = [checks.whole("Each frequency in a tally", value) for value in values]
+    checks.whole("The sum of a tally", sum(weights), 1, limits.INDIVIDUALS)
+    if 0 not in numbers or getattr(counts, "name", "count") != "count":
         checks.warn(
-            f"Dropped {missing.sum():,} missing value(s) out of {len(numbers):,}. If they stand "
-            "for no children, write 0.",
+            f"This was read as a tally, in which {weights[0]:,} individual(s) had {keys[0]} "
+            "children. If each entry is one individual, give a list of the values.",
             UserWarning,
         )
-    return values, individuals
+    return numbers, np.array(weights, float)
+
+
+_IDS = re.compile(
+    r"(?i)(.*[\W_])?(id|name|mother|father|parent|dam|sire|female|nest|family|infector|source|from|"
+    r"by|case|year)(id)?"
+)
+
+
+def _is_value_counts(series: Any) -> bool:
+    """Whether a Series is indexed by offspring numbers, and not by ids or by row numbers."""
+    if not hasattr(series, "value_counts") or np.ndim(series) != 1 or not hasattr(series, "index"):
+        return False
+    if series.index.nlevels > 1 or series.empty or series.dtype.kind not in "iu" or series.hasnans:
+        return False
+    index = series.index.get_level_values(0)
+    keys = np.asarray(index.dropna().tolist())
+    if keys.dtype.kind not in "iuf" or not index.is_unique or _IDS.fullmatch(str(index.name)):
+        return False
+    if series.name != "count":  # as groupby(...).size() leaves it
+        return series.name is None and index.name is not None and 0 in keys and series.min() > 0
+    if index.dtype == "category" or (index.name is not None and 0 in keys):
+        return True
+    # A column may be called "count" too, but it has zeros, or row numbers that go on and on.
+    rows = type(index).__name__ == "RangeIndex"
+    return not rows and series.min() > 0 and len(series) <= max(20, series.max())
 
 
 def observed(values: Integers, individuals: Integers) -> Table:
@@ -144,14 +212,7 @@ def _surplus(k: Integers, p: Reals) -> float:
 
 
 def _from_scipy(frozen: Any) -> GeneratingFunction:
-    name = frozen.dist.name
-    low, high = frozen.support()
-    if np.ndim(low) or np.ndim(high) or math.isnan(low):
-        raise ValueError(f"The parameters of scipy.stats.{name} must be single, valid numbers.")
-    if low < 0 or low != math.floor(low):
-        raise ValueError(
-            f"Offspring numbers must be whole and not negative, but this {name} starts at {low}."
-        )
+    low, _ = _support(frozen, frozen.dist.name)
     if hasattr(frozen.dist, "xk"):
         return table(frozen.dist.xk + (low - frozen.dist.xk[0]), frozen.dist.pk)
     shapes = (frozen.dist.shapes or "").replace(" ", "").split(",")
@@ -165,13 +226,29 @@ def _from_scipy(frozen: Any) -> GeneratingFunction:
             return NegativeBinomial(shape * (1 - p) / p, shape)
         if low == 1 and shape == 1:
             return LinearFractional(p, 1 - p)
+    return _tabulated(frozen, frozen.dist.name)
+
+
+def _support(frozen: Any, name: str) -> tuple[float, float]:
+    low, high = frozen.support()
+    if np.ndim(low) or np.ndim(high) or math.isnan(low):
+        raise ValueError(f"The parameters of scipy.stats.{name} must be single, valid numbers.")
+    if low < 0 or low != math.floor(low):
+        raise ValueError(
+            f"Offspring numbers must be whole and not negative, but this {name} starts at {low}."
+        )
+    return low, high
+
+
+def _tabulated(frozen: Any, name: str) -> Table:
+    low, high = _support(frozen, name)
     if high > limits.CHILDREN:
-        high = _end_of_tail(frozen, int(low))
+        high = _end_of_tail(frozen, name, int(low))
     values = np.arange(int(low), int(high) + 1)
     return table(values, frozen.pmf(values))
 
 
-def _end_of_tail(frozen: Any, low: int) -> int:
+def _end_of_tail(frozen: Any, name: str, low: int) -> int:
     """Where the probabilities drop below 1e-300, so that a table loses nothing that floats hold."""
     mean = float(frozen.mean())
     if mean < limits.CHILDREN:
@@ -181,7 +258,7 @@ def _end_of_tail(frozen: Any, low: int) -> int:
         if gone.any():
             return int(ends[gone][0])
     raise ValueError(
-        f"The tail of this {frozen.dist.name} law is too heavy: it still has probability at "
+        f"The tail of this {name} law is too heavy: it still has probability at "
         f"{limits.CHILDREN:,} children, and cutting it off would change the moments of W. If "
         "family sizes have a real upper bound, give the probabilities up to that bound as a table."
     )
