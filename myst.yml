@@ -36,7 +36,9 @@ project:
         - file: docs/teaching.md
         - file: docs/map.md
         - file: docs/differences.md
+        - file: docs/recipes.md
         - file: docs/files.md
+        - file: docs/models.md
         - file: docs/api.md
         - file: docs/accuracy.md
         - file: docs/limits.md

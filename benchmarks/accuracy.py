@@ -13,13 +13,11 @@ from gwlib.base.distribution import Distribution
 
 from .tables import header, row
 
-RELATIVE = 1e-6  # what counts as relative accuracy in a tail
-
 
 def gamma_table(m: float, k: int) -> gw.Offspring:
     """The coefficients of z / (m − (m − 1) z^k)^(1/k), whose W is gamma with shape 1/k."""
     p = stats.nbinom.pmf(np.arange(5000), 1 / k, 1 / m)
-    return gw.Offspring({1 + k * j: p[j] for j in np.flatnonzero(p > 1e-25)})
+    return gw.Offspring({1 + k * j: p[j] for j in np.flatnonzero(p > 1e-300)})
 
 
 def closed_forms() -> dict[str, tuple[Distribution, Any]]:
@@ -47,12 +45,6 @@ def errors(name: str, W: Distribution, x: Reals, pdf: Reals, cdf: Reals) -> None
     row(name, np.abs(W.cdf(x) - cdf).max(), density.max(), W.error)
 
 
-def reach(levels: Reals, computed: Reals, exact: Reals) -> str:
-    """The last of the falling tail probabilities before relative accuracy is first lost."""
-    lost = np.flatnonzero(np.abs(computed - exact) > RELATIVE * exact)
-    return f"{levels[max(lost[0] - 1, 0)]:.0e}" if lost.size else f"{levels[-1]:.0e} or less"
-
-
 def main() -> None:
     cases = closed_forms()
     print("Largest errors. That of the density is relative where the density is above 1.")
@@ -65,19 +57,14 @@ def main() -> None:
         x = np.append(truth.ppf(np.append(tail, np.linspace(0.001, 0.999, 5000))), truth.isf(tail))
         errors(name, W, x, truth.pdf(x), truth.cdf(x))
 
-    print(f"\nThe tail probability down to which values keep a relative error below {RELATIVE}.")
+    print("\nThe largest relative errors in the tails, down to probabilities of 1e-100.")
     header("Law", "Left, `cdf`", "Left, `pdf`", "Right, `sf`", "Right, `pdf`")
-    levels = np.geomspace(0.1, 1e-300, 6000)
+    levels = np.geomspace(0.1, 1e-100, 2000)
     for name, (W, truth) in cases.items():
         left, right = truth.ppf(levels), truth.isf(levels)
         left = left[left > 1e-300]
-        row(
-            name,
-            reach(levels[: len(left)], W.cdf(left), truth.cdf(left)),
-            reach(levels[: len(left)], W.pdf(left), truth.pdf(left)),
-            reach(levels, W.sf(right), truth.sf(right)),
-            reach(levels, W.pdf(right), truth.pdf(right)),
-        )
+        points = zip(("cdf", "pdf", "sf", "pdf"), (left, left, right, right), strict=True)
+        row(name, *(np.abs(getattr(W, f)(x) / getattr(truth, f)(x) - 1).max() for f, x in points))
 
     print("\nThe largest error of each fit's CDF, with the default settings.")
     laws = {name: getattr(gw.examples, name) for name in gw.examples.__all__}

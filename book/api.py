@@ -42,6 +42,7 @@ RESULTS = [
     "pcr.Estimate",
     "pcr.Curve",
     "teaching.report.Report",
+    "teaching.diagrams.Board",
 ]
 _SECTION = re.compile(r"^(\w+)\n-{4,}\n", re.MULTILINE)
 

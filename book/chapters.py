@@ -15,7 +15,8 @@ CHAPTERS = sorted((ROOT / "notebooks").glob("[0-9][0-9]_*.py"))
 def run(chapter: Path, listener: Callable[[Explorer], None]) -> dict[str, Any]:
     """Run a chapter's script quietly and return its variables. `listener` gets each slider."""
     variables: dict[str, Any] = {"__name__": "__main__"}
-    with listening(listener), contextlib.redirect_stdout(io.StringIO()):
+    folder = contextlib.chdir(chapter.parent)  # where a kernel would run it
+    with folder, listening(listener), contextlib.redirect_stdout(io.StringIO()):
         exec(compile(chapter.read_text(encoding="utf-8"), chapter, "exec"), variables)
     return variables
 

@@ -52,6 +52,8 @@ def _tidy(notebook: Any) -> None:
         seen[cell.source] += 1
         cell.id = hashlib.sha256(f"{seen[cell.source]}{cell.source}".encode()).hexdigest()[:8]
         cell.metadata = {k: v for k, v in cell.metadata.items() if k in ("tags", "nbgrader")}
+        if "fold" in cell.metadata.get("tags", []):
+            cell.metadata["jupyter"] = {"source_hidden": True}  # which JupyterLab honours
         for output in cell.get("outputs", []):
             # A saved widget is dead without its kernel, and would hide the still picture.
             output.get("data", {}).pop(WIDGET, None)

@@ -5,7 +5,7 @@ for densities, quantiles or forecasts.
 
 The files beside this one are the paper. Read `series` and `poincare` for Section 2, `pascal` and
 `laguerre` for Section 3, `gengamma` and `examples` for Section 4, and `forecast` for Section 1.1.
-`transform` and `pcr` go beyond it. The folders hold machinery, and each says what it is for.
+`transform` goes beyond it. The folders hold machinery, and each says what it is for.
 
 Examples
 --------

@@ -10,11 +10,36 @@
 # # The random head start
 #
 # An infection enters a town. A bird colonises an island. A molecule of DNA lands in a test tube.
-# Each begins with one individual, who leaves a random number of descendants, $m$ on average. After
-# $n$ generations the mean population is $m^n$.
+# Each begins with one individual, and the first few generations decide how large it will ever be.
 #
-# But no real population follows the mean. It may die out. If it does not, its first few generations
-# are lucky or unlucky, and it keeps that lead or lag for ever:
+# > In a notebook, choose **Run ▸ Run All Cells** now, to bring the sliders to life. In the web book
+# > they move already.
+
+# %% tags=["fold"]
+# Code for the diagram
+from gwlib.teaching import diagram
+
+with diagram(
+    "Three founders under the same rules: one family dies out, one starts slowly and stays small, one starts well and stays large.",
+    27,
+) as board:
+    board.line([12, 12], [22, 18])
+    board.dots(12, [22, 18], "C5")
+    board.text(12, 14, "dies out\nW = 0")
+    board.line([36, 36], [22, 14])
+    board.dots(36, [22, 18])
+    board.family(36, 14, 17, 12, "small W")
+    board.line([65, 74, 83, 74, 74], [18, 22, 18, 22, 18])
+    board.dots(74, 22)
+    for x in (65, 83, 74):
+        board.family(x, 18, 24, 16, "large W" * (x == 74))
+    for x, words in ((12, "no luck"), (36, "a slow start"), (74, "a good start")):
+        board.text(x, 25, words)
+
+# %% [markdown]
+# If each individual leaves $m$ children on average, the mean population after $n$ generations is
+# $m^n$. But no real population follows the mean. It may die out. If it does not, it keeps its early
+# lead or lag for ever:
 #
 # $$
 # \text{size in generation } n \;\approx\; W\, m^n .
@@ -22,9 +47,8 @@
 #
 # The random number $W$ is the population's **head start**. This book is about how to compute its
 # distribution, and what to do with it.
-
-# %% [markdown]
-# ## The answer in five lines
+#
+# ## The answer in a few lines
 #
 # Suppose that an individual has 0, 1, 2 or 4 children, with probabilities 0.1, 0.3, 0.4 and 0.2.
 
@@ -33,15 +57,16 @@ import gwlib as gw
 
 law = gw.Offspring({0: 0.1, 1: 0.3, 2: 0.4, 4: 0.2})
 W = gw.limit(law)
-low, high = gw.prediction_interval(W, generation=10, level=0.9)
+low, high = gw.predict(law, generation=10, given="survival").interval(0.9)
 print(f"Dies out: {W.atom:.0%}. Otherwise {low:.0f} to {high:.0f} in generation 10.")
 
 # %% [markdown]
-# So 16% of such families die out. Nine in ten of the others number between 82 and 1818 after ten
-# generations. The picture shows why the range is so wide. Move the slider to let time pass, and
-# watch when the paths stop wandering.
+# So 16% of such families die out. Nine in ten of the others number between 83 and 1817 after ten
+# generations. The next picture shows why the range is so wide. It follows simulated families, each
+# divided by the mean. Its slider lets time pass: **predict** when the paths stop wandering.
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 import numpy as np
 
 from gwlib.teaching import Slider, explore, plot_settling
@@ -58,16 +83,13 @@ explore(
     "Population sizes divided by their mean settle to random levels, whose histogram matches the computed density of W.",
     columns=2,
     height=4,
-    n=Slider("Generation", range(1, 15), start=14),
+    n=Slider("Generation", range(1, 15), start=3, still=[3, 14]),
 )
 
 # %% [markdown]
 # Each path settles at its own $W$. The disc at 0 stands for the families that died out. The grey
 # bars took 20,000 simulations and are good to about one digit. The black curve took no simulation,
 # and is good to ten.
-#
-# > In JupyterLab, choose **Run ▸ Run All Cells** to bring the sliders to life. Until then you see a
-# > still picture.
 
 # %% [markdown]
 # ## The paper
@@ -76,7 +98,8 @@ explore(
 # the Kesten–Stigum limit in supercritical Galton–Watson processes*,
 # [arXiv:2601.19633](https://arxiv.org/abs/2601.19633). You need not have read it. We recompute each
 # of its figures and tables, measure how accurate its method is, and go further where it stops. Its
-# authors had no part in this book.
+# authors publish [their own MATLAB code](https://github.com/numpi/supercritical-galton-watson), and
+# had no part in this book.
 #
 # | Chapter | The question |
 # | --- | --- |
@@ -102,7 +125,8 @@ explore(
 # **If you are a student,** take chapters 1 to 8 in order. You need one course in probability,
 # linear algebra, and basic Python. Make a prediction before you move each slider, and try each
 # quick check before you unfold its answer. The computer exercises check your work and recognise the
-# usual mistakes.
+# usual mistakes. Code that only draws is folded away, and you can skip it, as you can any section
+# marked optional.
 #
 # **If you teach,** the [instructor's page](../docs/teaching.md) has a one-lecture route, a
 # four-week unit, and four problem sets for nbgrader.

@@ -20,7 +20,8 @@
 #
 # **In the paper** this is Section 1.
 
-# %%
+# %% tags=["fold"]
+# Imports
 import numpy as np
 from numpy.polynomial import Polynomial
 from scipy import special, stats
@@ -29,6 +30,7 @@ import gwlib as gw
 from gwlib.teaching import (
     Slider,
     check,
+    diagram,
     explore,
     figure,
     plot_atom,
@@ -48,7 +50,10 @@ from gwlib.teaching import (
 # %%
 p = [0.25, 0, 0.75]  # the chances of 0, 1 and 2 children
 law = gw.Offspring(p)
+law
 
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "Three random family trees under one law: one dies out, one struggles and one thrives.", 3
 ) as axes:
@@ -75,6 +80,7 @@ with figure(
 
 # %%
 def simulate(p, generations, runs, rng):
+    """The sizes of independent populations: a row for each run, a column for each generation."""
     sizes = [np.ones(runs, dtype=int)]
     for _ in range(generations):
         families = rng.multinomial(sizes[-1], p)  # column j: how many have j children
@@ -82,6 +88,7 @@ def simulate(p, generations, runs, rng):
     return np.transpose(sizes)
 
 
+# %%
 Z = simulate(p, 30, 20_000, np.random.default_rng(1))
 Z[:5, :10]
 
@@ -102,7 +109,34 @@ Z[:5, :10]
 # $$
 #
 # It has $P(1) = 1$ and $P'(1) = m$. For die or split, $P(z) = \tfrac14 + \tfrac34 z^2$.
-#
+
+# %% [markdown]
+# To read a generating function on a tree, give each individual of the last generation the value
+# $z$, and multiply. Then work upwards.
+
+# %% tags=["fold"]
+# Code for the diagram
+with diagram(
+    "Each grandchild counts z. A child's family is then worth P(z) on average, and the founder's P(P(z)).",
+    27,
+) as board:
+    for child, grandchildren in ((20, (12, 28)), (46, (38, 54))):
+        board.line([33, child], [23, 14])
+        board.line([grandchildren[0], child, grandchildren[1]], [5, 14, 5])
+        board.dots([child, *grandchildren], [14, 5, 5])
+    board.dots(33, 23)
+    rows = [
+        board.box(76, y, words)
+        for y, words in (
+            (4.5, "each grandchild: z"),
+            (14, "each child: P(z)"),
+            (23.5, "the founder: P(P(z))"),
+        )
+    ]
+    board.arrow(rows[0], rows[1], "apply P", bend=-0.01)
+    board.arrow(rows[1], rows[2], "apply P", bend=-0.01)
+
+# %% [markdown]
 # The total number of children of $k$ parents has the generating function $P(z)^k$, because the
 # expectation of a product of independent factors is the product of their expectations. So,
 # conditioning on the previous generation,
@@ -121,7 +155,10 @@ Z[:5, :10]
 # %%
 P = Polynomial(p)
 assert np.allclose(P(P).coef, gw.population_size(law, 2).pmf(range(5)))
+P(P).coef * 64  # in 64ths
 
+# %% tags=["fold"]
+# Code for the table
 rows = [[j, P(P).coef[j], np.mean(Z[:, 2] == j)] for j in (0, 2, 4)]
 table(["size of generation 2", "coefficient of P(P(z))", "share of the simulations"], rows, "d .3f")
 
@@ -145,7 +182,8 @@ table(["size of generation 2", "coefficient of P(P(z))", "share of the simulatio
 # the chance of dying rises to one half.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_staircase(axes, p0):
     P, z = Polynomial([p0, 0, 1 - p0]), np.linspace(0, 1, 100)
     q, q_n = gw.Offspring(P.coef).extinction_probability(), [0.0]
@@ -172,7 +210,7 @@ explore(
     draw_staircase,
     "Iterating P from 0 climbs a staircase to the first crossing of P with the diagonal.",
     columns=2,
-    p0=Slider("Chance of dying childless", np.arange(0, 0.71, 0.05), start=0.25),
+    p0=Slider("Chance of dying childless", np.arange(0, 0.71, 0.05), start=0.25, still=[0.25, 0.5]),
 )
 
 # %% [markdown]
@@ -207,7 +245,10 @@ print(f"m = {sons.mean():.2f}, q = {sons.extinction_probability():.2f}")
 # %%
 m, n = law.mean(), np.arange(31)
 W_n = Z / m**n
+W_n[:5, [5, 10, 20, 30]].round(2)
 
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "Population sizes become parallel lines on a log scale, and divided by their mean they settle to different constants.",
     2,
@@ -244,13 +285,14 @@ with figure(
 # **Predict** how many generations you must watch before you can tell the winners from the losers.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_fate(ax, seen):
     ax.plot([0, 5], [0, 5], ":", color="grey")
     ax.plot(W_n[:600, seen], W_n[:600, 30], ".", alpha=0.4)
     ax.set(
-        title=f"{1 - m**-seen:.1%} of the variance is decided",
-        xlabel=f"head start so far, after {seen} generations",
+        title=f"{1 - m**-seen:.0%} of the variance is decided",
+        xlabel=f"head start after {seen}",
         ylabel="head start after 30",
         xlim=(-0.1, 5),
         ylim=(-0.1, 5),
@@ -260,7 +302,7 @@ def draw_fate(ax, seen):
 explore(
     draw_fate,
     "The head start after a few generations already predicts the final one: the points close in on the diagonal.",
-    seen=Slider("Generations watched", range(16), start=5),
+    seen=Slider("Generations watched", range(16), start=5, still=[1, 10]),
 )
 
 # %% [markdown]
@@ -289,7 +331,10 @@ explore(
 
 # %%
 W = gw.limit(law)
+W.pdf([0.5, 1, 2]).round(4)
 
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "The computed density of W matches a histogram of simulated head starts. A disc at 0 marks the atom of one third."
 ) as ax:
@@ -326,11 +371,17 @@ table(["", "P(W = 0)", "mean", "variance"], rows, "s .3f")
 
 
 # %%
-def typical_head_start(s, rng):
-    j = np.arange(55, 0, -1)  # larger families are too rare to occur in these runs
+def heavy_law(s):
+    """The family sizes, their chances, and the mean, which counts even the rarest families."""
+    j = np.arange(55, 0, -1)  # larger families are too rare to occur in our runs
     chances = 0.5**j / j**s
-    mean = special.zeta(s) + 1 - chances.sum()
-    chances, children = np.append(chances, 1 - chances.sum()), np.append(2**j, 1)
+    alone = 1 - chances.sum()
+    return np.append(2**j, 1), np.append(chances, alone), special.zeta(s) + alone
+
+
+# %%
+def typical_head_start(children, chances, mean, rng):
+    """The median of Z_n / mⁿ over 400 runs, in each of 30 generations."""
     sizes, medians = np.ones(400, dtype=int), [1.0]
     for n in range(1, 31):
         sizes = rng.multinomial(sizes, chances) @ children
@@ -338,14 +389,15 @@ def typical_head_start(s, rng):
     return medians
 
 
-# %%
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "The median of Z over its mean levels off when the Kesten-Stigum condition holds, and keeps falling when it fails.",
     height=2.8,
 ) as ax:
     for s, verdict in ((4, "holds"), (1.5, "fails")):
         ax.plot(
-            typical_head_start(s, np.random.default_rng(0)),
+            typical_head_start(*heavy_law(s), np.random.default_rng(0)),
             "o-",
             label=f"s = {s}: the condition {verdict}",
         )
@@ -370,14 +422,15 @@ with figure(
 # $q^k$. **Predict** how many founders it takes for the normal approximation to look right.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_founders(ax, k):
     x, total = np.linspace(0.001, 4, 400), gw.limit(law, founders=k)
     ax.plot(x, k * total.pdf(k * x), label="accurate density")
     ax.plot(x, stats.norm.pdf(x, 1, np.sqrt(W.var() / k)), "--", label="normal approximation")
     plot_atom(ax, total.atom)
     ax.set(
-        title=f"chance that every line dies: {total.atom:.2g}",
+        title=f"every line dies: {total.atom:.2g}",
         xlabel="head start per founder, W(k) / k",
         ylabel="density",
         xlim=(-0.1, 4),
@@ -388,7 +441,7 @@ def draw_founders(ax, k):
 explore(
     draw_founders,
     "With more founders the atom vanishes and the density of the average head start becomes a narrow bell.",
-    k=Slider("Founders", [1, 2, 3, 4, 5, 6, 8, 10, 15, 20], start=2),
+    k=Slider("Founders", [1, 2, 3, 4, 5, 6, 8, 10, 15, 20], start=2, still=[2, 10]),
 )
 
 # %% [markdown]

@@ -21,7 +21,8 @@
 #
 # **In the paper** this is the start of Section 2, and Section 2.1.
 
-# %%
+# %% tags=["fold"]
+# Imports
 import timeit
 
 import numpy as np
@@ -33,6 +34,7 @@ from gwlib.series import compose, krylov_matrix
 from gwlib.teaching import (
     Slider,
     check,
+    diagram,
     explained,
     explore,
     figure,
@@ -45,7 +47,27 @@ from gwlib.transform import laplace_transform
 
 # %% [markdown]
 # ## A tree is made of trees
-#
+
+# %% [markdown]
+# Look at a family from the founder's point of view.
+
+# %% tags=["fold"]
+# Code for the diagram
+with diagram(
+    "The founder's three children each head a whole family with its own head start. The founder's is their sum divided by m.",
+    28,
+) as board:
+    for x, width, name in ((12, 20, "⁽¹⁾"), (30, 12, "⁽²⁾"), (51, 26, "⁽³⁾")):
+        board.line([31, x], [24, 18])
+        board.family(x, 18, width, 13, "W" + name)
+        board.text(x, 2.5, f"W{name} mⁿ⁻¹")
+    board.dots(31, 24, "C1")
+    board.text(31, 26.7, "the founder")
+    board.text(66, 18, "generation 1", ha="left", color="grey")
+    board.text(66, 2.5, "in all, W mⁿ in generation n", ha="left")
+    board.box(83, 10.5, "W = (W⁽¹⁾ + W⁽²⁾ + W⁽³⁾) / m", "C1")
+
+# %% [markdown]
 # The founder has $\theta$ children. Each starts a family just like hers, one generation late, with
 # its own head start $W^{(i)}$. In generation $n$, the family of child $i$ has about
 # $W^{(i)}\, m^{n-1}$ members. Add these up and divide by $m^n$:
@@ -65,7 +87,10 @@ W, m = gw.limit(law), law.mean()
 
 splits = rng.random(100_000) < 0.75
 rebuilt = splits * (W.rvs(100_000, rng) + W.rvs(100_000, rng)) / m
+print(f"mean {rebuilt.mean():.2f}, variance {rebuilt.var():.2f}")
 
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "Averaging the head starts of the children reproduces the density of W.", height=2.8
 ) as ax:
@@ -131,8 +156,38 @@ with figure(
 # %% [markdown]
 # ## Series are Toeplitz matrices
 #
-# The coefficient of $z^n$ in a product $a(z)\,b(z)$ is $a_n b_0 + a_{n-1} b_1 + \dots + a_0 b_n$.
-# That is row $n$ of a matrix times the vector of $b$'s coefficients:
+# To multiply $a(z) = 1 + 2z + 3z^2$ by $b(z) = 4 + 5z + 6z^2$, write down $a$ once for each term of
+# $b$, one place lower each time, and add.
+
+# %% tags=["fold"]
+# Code for the diagram
+with diagram(
+    "Three copies of the series a, each one place lower, are weighted by 4, 5 and 6 and added. Side by side they have constant diagonals.",
+    33,
+) as board:
+    for row, power in enumerate(["1", "z", "z²", "z³", "z⁴"]):
+        y = 24.5 - 5.4 * row
+        board.text(8, y, power, color="grey")
+        for column in range(3):
+            if 0 <= row - column < 3:
+                board.box(
+                    22 + 13 * column,
+                    y,
+                    f" {row - column + 1} ",
+                    f"C{row - column}" if row < 3 else "grey",
+                )
+        board.text(
+            72, y, str(np.convolve([1, 2, 3], [4, 5, 6])[row]), color="black" if row < 3 else "grey"
+        )
+    for x, words in ((22, "4 × a"), (35, "5z × a"), (48, "6z² × a"), (72, "a × b")):
+        board.text(x, 30, words)
+    board.arrow((55, 19.1), (67, 19.1), "add")
+    board.line([5, 78], 11, linestyle=":")
+    board.text(80, 11, "cut off after z²", ha="left")
+
+# %% [markdown]
+# So the coefficient of $z^n$ in the product is $a_n b_0 + a_{n-1} b_1 + \dots + a_0 b_n$. That is
+# row $n$ of a matrix times the vector of $b$'s coefficients:
 #
 # $$
 # T_a = \begin{bmatrix} a_0 \\ a_1 & a_0 \\ a_2 & a_1 & a_0 \\ \vdots & \ddots & \ddots & \ddots \end{bmatrix}.
@@ -145,6 +200,7 @@ with figure(
 
 # %%
 def toeplitz(a):
+    """The matrix that multiplies by the series a."""
     return np.tril(linalg.toeplitz(a))
 
 
@@ -163,15 +219,20 @@ toeplitz(a) @ b, (Polynomial(a) * Polynomial(b)).coef
 
 # %%
 def krylov(phi, degree):
+    """The powers 1, φ, φ², ... of a series, as columns."""
     T, columns = toeplitz(phi), [np.eye(len(phi))[0]]
     for _ in range(degree):
         columns.append(T @ columns[-1])
     return np.column_stack(columns)
 
 
+# %%
 phi = np.array([1, -1, 1, -0.8])  # what we found by hand
 assert np.allclose(krylov(phi, 2), krylov_matrix(phi, 2))
+krylov(phi, 2)
 
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "The Toeplitz matrix repeats the coefficients down its diagonals. The Krylov matrix holds the powers of the series.",
     2,
@@ -218,6 +279,7 @@ m ** np.arange(4) * phi, krylov(phi, 2) @ p
 
 # %%
 def forward(p, N):
+    """φ_0, ..., φ_N for the offspring probabilities p, by forward substitution."""
     m, phi = np.arange(len(p)) @ p, np.zeros(N + 1)
     phi[:2] = 1, -1
     for n in range(2, N + 1):
@@ -226,11 +288,12 @@ def forward(p, N):
     return phi
 
 
-assert np.allclose(
-    forward(p, 100), gw.solve_poincare(law, 100, "forward").coefficients, rtol=1e-12, atol=0
-)
-
 # %%
+library = gw.solve_poincare(law, 100, "forward").coefficients
+assert np.allclose(forward(p, 100), library, rtol=1e-12, atol=0)
+
+# %% tags=["fold"]
+# Code for the table
 rows = [[n, value, abs(value) * special.factorial(n)] for n, value in enumerate(forward(p, 6))]
 table(["n", "coefficient φₙ", "moment E[Wⁿ]"], rows, "d .4f .3f")
 
@@ -239,7 +302,8 @@ table(["n", "coefficient φₙ", "moment E[Wⁿ]"], rows, "d .4f .3f")
 # to get $\varphi$? **Predict** how far along the axis 20 terms will reach, and then 80.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_partial_sum(ax, N):
     z = np.linspace(0, 10, 400)
     ax.plot(z, laplace_transform(law, z), label="accurate φ(z)")
@@ -251,7 +315,9 @@ def draw_partial_sum(ax, N):
 explore(
     draw_partial_sum,
     "The Taylor polynomial follows the transform near 0 and then shoots away. More terms move that point only slowly.",
-    N=Slider("Degree N", [1, 2, 3, 4, 5, 7, 10, 15, 20, 30, 40, 60, 80, 100], start=10),
+    N=Slider(
+        "Degree N", [1, 2, 3, 4, 5, 7, 10, 15, 20, 30, 40, 60, 80, 100], start=10, still=[20, 80]
+    ),
 )
 
 # %% [markdown]
@@ -265,7 +331,8 @@ explore(
 # close to 1.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_sizes(ax, mean):
     law = gw.Offspring([1 - mean / 2, 0, mean / 2])
     ax.plot(np.abs(gw.solve_poincare(law, 100, "forward").coefficients), ".")
@@ -286,6 +353,7 @@ explore(
         "Mean number of children",
         [1.02, 1.05, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.7, 1.8, 1.9, 1.99],
         start=1.5,
+        still=[1.02, 1.99],
     ),
 )
 
@@ -316,6 +384,8 @@ with explained():
 # %% [markdown]
 # ## Fast composition, and its price
 #
+# *This section is optional. Later chapters need only its first paragraph.*
+#
 # All the work is in **composition**: finding $N + 1$ coefficients of $P(\varphi(z))$. Building the
 # Krylov matrix takes $d$ products of series. So does **Horner's rule**,
 # $p_0 + \varphi\,(p_1 + \varphi\,(p_2 + \cdots))$, which needs less memory. At about $N^2$
@@ -328,11 +398,12 @@ with explained():
 
 # %%
 def fft_product(a, b):
+    """The product of two series, through their values at roots of unity."""
     size = 2 * len(a)  # room for the whole product
     return np.fft.irfft(np.fft.rfft(a, size) * np.fft.rfft(b, size))[: len(a)]
 
 
-assert np.allclose(fft_product(phi, phi), toeplitz(phi) @ phi)
+fft_product(phi, phi).round(12), toeplitz(phi) @ phi
 
 # %% [markdown]
 # The second is to use fewer products. The paper takes a recent algorithm of Kinoshita and Li, which
@@ -343,14 +414,33 @@ assert np.allclose(fft_product(phi, phi), toeplitz(phi) @ phi)
 # $$
 #
 # Replacing each $y^j$ by $p_j$ turns the right side into $P(\varphi(z))$, so it is enough to
-# simplify the fraction. Multiply above and below by $Q(-z, y)$. The new denominator is even in $z$,
-# so as a series in $z^2$ it has half as many terms, while its degree in $y$ has doubled. The
-# problem has changed shape but not size, and after $\log_2 N$ such steps nothing is left of $z$. So
-# the number of products is about $2\log_2 N$, whatever the degree of $P$, though each is now a
-# product in two variables. They can be formed directly or by FFT. `gwlib` has all three methods, so
-# let us race them.
+# simplify the fraction. The trick is to multiply above and below by $Q(-z, y)$, which makes the
+# denominator even in $z$.
+#
+# Try it with $N = 1$, where $\varphi = 1 - z$ and we drop $z^2$. Then $Q = (1 - y) + yz$, and
+#
+# $$
+# \frac1Q = \frac{(1 - y) - yz}{(1 - y)^2 - y^2 z^2} = \frac{1}{1 - y} - \frac{y}{(1 - y)^2}\,z = \sum_j y^j\,(1 - jz).
+# $$
+#
+# One step has removed $z$ from the denominator, and given every power of $\varphi$ at once. Putting
+# $p_j$ for $y^j$ leaves $1 - mz$, as it should.
+#
+# For a larger $N$, the new denominator is a series in $z^2$ with half as many terms, while its
+# degree in $y$ has doubled. The problem has changed shape but not size, and after $\log_2 N$ such
+# steps nothing is left of $z$. So the number of products is about $2\log_2 N$, whatever the degree
+# of $P$, though each is now a product in two variables. They can be formed directly or by FFT.
+# `gwlib` has all three methods. To judge their answers we use the equation itself, which says that
+# the result must be $\varphi(mz)$.
 
-# %% tags=["timing"]
+# %%
+long = forward([0.1] * 10, 100)  # the uniform law on 0, ..., 9, whose mean is 4.5
+exact = 4.5 ** np.arange(101) * long
+by_fft = compose([0.1] * 10, long, "kinoshita-li-fft")
+assert 1e-12 < np.abs(by_fft - exact).max() / np.abs(exact).max() < 1e-8
+
+# %% tags=["fold", "timing"]
+# Code for the figure
 methods = {
     "horner": "Horner",
     "kinoshita-li": "Kinoshita–Li, direct",
@@ -364,8 +454,6 @@ def seconds(method, size):
 
 
 sizes = [16, 32, 64, 128, 256, 512]
-long = forward([0.1] * 10, 100)  # the uniform law on 0, ..., 9
-exact = 4.5 ** np.arange(101) * long  # P(φ(z)) = φ(mz)
 
 with figure(
     "Horner's rule is quickest for short series and the FFT version for long ones, but the FFT version gets the later coefficients wrong.",
@@ -384,15 +472,18 @@ with figure(
 # and degrees below that, where Horner's rule is still ahead.
 #
 # On the right is the price. Both methods that multiply directly get every coefficient right, almost
-# to full precision. With the FFT, the later coefficients are pure noise. The FFT mixes all the
-# coefficients together, so each one comes back with an error of about $10^{-16}$ times the
-# *largest*.
+# to full precision. With the FFT, the later coefficients are pure noise. An FFT mixes all the
+# numbers in a product together, so each comes back with an error of about $10^{-16}$ times the
+# *largest*. The products inside this algorithm hold far larger numbers than its answer does, and
+# here the error ends at about $10^{-10}$ of the largest coefficient.
 #
 # One remedy is to rescale: the series of $\varphi(rz)$ has coefficients $r^n \varphi_n$, and a good
-# $r$ brings them closer together. **Predict** whether any $r$ can rescue all 100.
+# $r$ brings them closer together. Take just one product, $\varphi(rz)^2$, and **predict** whether
+# any $r$ can rescue all 100 coefficients.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_fft(axes, r):
     scaled = long * float(r) ** np.arange(101)
     direct, fast = toeplitz(scaled) @ scaled, fft_product(scaled, scaled)
@@ -408,7 +499,7 @@ explore(
     draw_fft,
     "The FFT product agrees with the direct one only within 16 powers of ten of the largest coefficient.",
     columns=2,
-    r=Slider("Scale factor r", range(1, 11), start=1),
+    r=Slider("Scale factor r", range(1, 11), start=1, still=[1, 6]),
 )
 
 # %% [markdown]

@@ -22,10 +22,12 @@
 #
 # **In the paper** these are Sections 2.2 to 2.5, with Figure 1 and Table 1.
 
-# %%
+# %% tags=["fold"]
+# Imports
 import itertools
-import time
+import timeit
 from decimal import Decimal
+from functools import partial
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -34,10 +36,8 @@ from scipy import linalg
 import gwlib as gw
 from gwlib.poincare import jacobian
 from gwlib.series import compose, toeplitz_matrix
-from gwlib.teaching import Slider, check, explore, figure, plot_matrix, progress, table
+from gwlib.teaching import Slider, check, diagram, explore, figure, plot_matrix, progress, table
 from gwlib.transform import laplace_transform
-
-LAWS = 4  # random laws in each cell of Table 1. The paper's 100 take about two minutes.
 
 # %% [markdown]
 # ## Feed the equation to itself
@@ -59,6 +59,9 @@ LAWS = 4  # random laws in each cell of Table 1. The paper's 100 take about two 
 # %%
 p = [0.25, 0, 0.75]  # die or split
 law, P, m = gw.Offspring(p), Polynomial(p), 1.5
+
+# %% tags=["fold"]
+# Code for the slider
 starts = {"1 − z": [1, -1], "1 − z + 5z²": [1, -1, 5], "1 − 2z": [1, -2], "0.9 − z": [0.9, -1]}
 
 
@@ -70,13 +73,13 @@ def draw_iterate(ax, k, start):
     ax.plot(z, laplace_transform(law, z), label="accurate φ(z)")
     ax.plot(z, guess, "--", label=f"fixed-point iterate {k}")
     ax.set(xlabel="z", ylabel="Laplace transform", xlim=(0, 8), ylim=(0, 1.2))
-    ax.legend(loc="lower right")
+    ax.legend(loc="upper center")
 
 
 explore(
     draw_iterate,
     "The iterates approach the transform on a widening interval, if the start has value 1 and slope −1 at 0.",
-    k=Slider("Steps k", [0, 1, 2, 3, 4, 5, 6, 8, 10, 15, 20], start=3),
+    k=Slider("Steps k", [0, 1, 2, 3, 4, 5, 6, 8, 10, 15, 20], start=3, still=[3, 10]),
     start=Slider("Starting function", starts, start="1 − z"),
 )
 
@@ -97,6 +100,8 @@ explore(
 # %% [markdown]
 # ## Why it converges
 #
+# *The proof in this section is optional. Read as far as its picture.*
+#
 # We need a way to measure a function's size. For $g(z) = \sum g_j z^j$, the **Hardy norm** with
 # radius $r$ is
 #
@@ -113,7 +118,24 @@ explore(
 #
 # The idea is a contest. Shrinking $z$ divides the error by $m^2$, applying $P$ multiplies it by
 # about $m$, and the first wins.
-#
+
+# %% tags=["fold"]
+# Code for the diagram
+with diagram(
+    "One step shrinks z, which divides the error by m squared, and then applies P, which multiplies it by about m.",
+    21,
+) as board:
+    for x, height, words in (
+        (12, 13.5, "error of step k"),
+        (50, 6, "after z → z / m"),
+        (88, 9, "error of step k + 1"),
+    ):
+        board.ax.bar(x, height, 7, bottom=5, color="C0", alpha=0.7)
+        board.text(x, 2.5, words)
+    board.arrow((19, 10), (43, 10), "÷ m², as it starts at z²")
+    board.arrow((57, 10), (81, 10), "× about m, the slope of P")
+
+# %% [markdown]
 # *Proof.* Every iterate begins $1 - z$, since $P(1) = 1$ and $P'(1) = m$. So the error
 # $E_k = \varphi^{(k)} - \varphi$ starts at $z^2$.
 #
@@ -153,23 +175,30 @@ explore(
 
 # %%
 def fixed_point_step(p, phi):
+    """Algorithm 1: replace φ(z) by P(φ(z / m))."""
     m = np.arange(len(p)) @ p
     new = compose(p, phi) / m ** np.arange(len(phi))
     new[:2] = 1, -1
     return new
 
 
+# %%
 def iterates(step, p, count, N=100):
+    """The series 1 − z and what `count` steps make of it, one in each row."""
     history = [np.append([1.0, -1.0], np.zeros(N - 1))]
     for _ in range(count):
         history.append(step(p, history[-1]))
     return np.array(history)
 
 
+iterates(fixed_point_step, p, 5, N=3).round(3)
+
 # %%
 errors = iterates(fixed_point_step, p, 40) - gw.solve_poincare(law, 100, "forward").coefficients
 norms = {r: np.linalg.norm(errors * r ** np.arange(101), axis=1) for r in (0.1, 0.5, 2.0)}
 
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "On a log scale the Hardy norm of the error falls along parallel lines, whatever the radius.",
     height=2.8,
@@ -230,6 +259,7 @@ table(
 
 # %%
 def jacobian_by_hand(p, phi):
+    """D minus the Toeplitz matrix of P′(φ(z))."""
     gamma = compose(Polynomial(p).deriv().coef, phi)
     return np.diag(gamma[0] ** np.arange(len(phi))) - toeplitz_matrix(gamma)  # gamma[0] is m
 
@@ -237,26 +267,31 @@ def jacobian_by_hand(p, phi):
 phi = gw.solve_poincare(law, 5).coefficients
 assert np.allclose(jacobian_by_hand(p, phi), jacobian(law, phi))
 
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "The Jacobian is lower triangular, with a zero on its diagonal in row 1.", height=2.6
 ) as ax:
     plot_matrix(ax, jacobian_by_hand(p, phi))
 
 # %% [markdown]
-# The diagonal entries are $m^j - m$, the denominators of forward substitution. The one in row 1 is
-# zero, so $J$ is singular. That is the freedom to rescale $z$, showing itself again. Since
-# $\varphi_0$ and $\varphi_1$ are known, we delete their rows and columns, and what remains is
-# triangular and invertible. Solving $Jh = -G$ for the rest is the paper's Algorithm 2.
+# Blue entries are positive, and orange ones negative. The diagonal entries are $m^j - m$, the
+# denominators of forward substitution. The one in row 1 is zero, so $J$ is singular. That is the
+# freedom to rescale $z$, showing itself again. Since $\varphi_0$ and $\varphi_1$ are known, we
+# delete their rows and columns, and what remains is triangular and invertible. Solving $Jh = -G$
+# for the rest is the paper's Algorithm 2.
 
 
 # %%
 def newton_step(p, phi):
+    """Algorithm 2: correct every coefficient but the first two."""
     m = np.arange(len(p)) @ p
     G = m ** np.arange(len(phi)) * phi - compose(p, phi)
     h = linalg.solve_triangular(jacobian_by_hand(p, phi)[2:, 2:], -G[2:], lower=True)
     return phi + np.append([0, 0], h)
 
 
+# %%
 uniform = [0.1] * 10
 truth = gw.solve_poincare(gw.Offspring(uniform), 100, "forward").coefficients
 assert np.allclose(iterates(newton_step, uniform, 6)[-1], truth, rtol=1e-12, atol=0)
@@ -269,7 +304,11 @@ runs = {
     name: gw.solve_poincare(gw.Offspring(uniform), 100, name.lower(), tol=1e-14)
     for name in ("fixed-point", "Newton")
 }
+assert runs["Newton"].iterations == 4
+assert runs["fixed-point"].iterations in (26, 27)  # rounding decides the last step
 
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "The fixed-point residual falls along a straight line for about 27 steps. Newton's plunges in 4.",
     height=2.8,
@@ -283,8 +322,6 @@ with figure(
         )
     ax.set(xlabel="step k", ylabel="relative residual")
 
-assert runs["Newton"].iterations == 4
-assert runs["fixed-point"].iterations in (26, 27)  # rounding decides the last step
 
 # %% [markdown]
 # A straight line on this scale is **linear convergence**: a fixed number of digits a step. Newton's
@@ -296,29 +333,28 @@ assert runs["fixed-point"].iterations in (26, 27)  # rounding decides the last s
 # right.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_errors(ax, k, mean):
     p = [1 - mean / 2, 0, mean / 2]
     truth = gw.solve_poincare(gw.Offspring(p), 100, "forward").coefficients
     for name, step in (("fixed-point", fixed_point_step), ("Newton", newton_step)):
         error = np.abs(iterates(step, p, k)[-1] / truth - 1)
         ax.semilogy(np.maximum(error, 1e-16), ".", label=name)
-    ax.axvline(
-        min(2 ** (k + 1), 101) - 0.5, linestyle=":", color="grey", label="Newton's guarantee"
-    )
+    ax.axvline(min(2 ** (k + 1), 101) - 0.5, linestyle=":", color="grey", label="guarantee")
     ax.set(
         xlabel="n",
         ylabel="relative error of φₙ",
-        xlim=(0, 150),
-        xticks=range(0, 101, 20),
+        xlim=(0, 103),
         ylim=(3e-17, 10),
     )
+    ax.legend(loc="center right")
 
 
 explore(
     draw_errors,
     "Each Newton step doubles the number of exact coefficients, while the fixed-point iteration improves them all a little.",
-    k=Slider("Steps k", range(9), start=3),
+    k=Slider("Steps k", range(9), start=3, still=[2, 4]),
     mean=Slider("Mean number of children", [1.1, 1.5, 1.9], start=1.5),
 )
 
@@ -344,13 +380,24 @@ explore(
 # %% [markdown]
 # ## The race
 #
-# The paper's Table 1 compares the three methods on random laws of degree $d$ and mean $m$, with
+# Nearly all the work is in compositions, so count those. By Horner's rule one takes about $dN^2$
+# operations; the paper's fast algorithm brings that down to about $N \log N \log d$.
+#
+# | Method | Compositions | For $N = 100$ and eight digits |
+# | --- | --- | --- |
+# | Forward substitution, as the paper states it | One for each coefficient, on a shorter series | About a hundred, for any $m$ |
+# | Fixed point | One a step | From tens to hundreds, as $m$ nears 1 |
+# | Newton | Two a step, and a triangular solve | About ten |
+# | Forward substitution that keeps the powers (Exercise 2.4) | The work of one | One |
+#
+# The paper's Table 1 compares the first three on random laws of degree $d$ and mean $m$, with
 # $N = 100$ and a tolerance of $10^{-8}$. To make such a law, we draw $p_1, \dots, p_d$ at random,
 # scale them down to the mean $m$, and give the rest to $p_0$.
 
 
 # %%
 def random_law(d, m, rng):
+    """Random probabilities of 0 to d children, with the mean m."""
     while True:
         p = rng.random(d)
         p *= m / (p @ np.arange(1, d + 1))
@@ -360,11 +407,16 @@ def random_law(d, m, rng):
 
 # %% [markdown]
 # The paper reports residuals. We want the true errors as well, so we need an answer that we trust
-# more than any of the runners. This is the solution of Exercise 2.4, with its inner loops written
-# as a running sum, in Python's decimals, which carry a dozen more digits than floats do.
-
+# more than any of the runners. The folded cell has one: the solution of Exercise 2.4 in Python's
+# decimals, which carry a dozen more digits than floats do. We average over `LAWS` laws in each cell
+# of the table.
 
 # %%
+LAWS = 4  # the paper's 100 take about two minutes
+
+
+# %% tags=["fold"]
+# Code for the true coefficients, and for the race
 def true_coefficients(p, N=100):
     p, j = np.array([Decimal(x) for x in p]), np.arange(len(p)).astype(object)
     m, A = j @ p, np.zeros((N + 1, len(p)), dtype=object)
@@ -376,22 +428,10 @@ def true_coefficients(p, N=100):
 
 
 def race(p, method, truth):
-    law, start = gw.Offspring(p), time.perf_counter()
-    run = gw.solve_poincare(law, 100, method.lower(), tol=1e-8)
-    milliseconds = 1000 * (time.perf_counter() - start)
-    return (
-        milliseconds,
-        run.iterations,
-        run.residuals[-1],
-        np.abs(run.coefficients / truth - 1).max(),
-    )
+    run = gw.solve_poincare(gw.Offspring(p), 100, method.lower(), tol=1e-8)
+    return run.iterations, run.residuals[-1], np.abs(run.coefficients / truth - 1).max()
 
 
-# %% [markdown]
-# We average over `LAWS` laws in each cell. That is 4 here, and 100 in the paper; change it at the
-# top to match.
-
-# %%
 degrees, means = [5, 10, 15, 20, 50], [1.1, 1.25, 1.5, 2, 3]
 methods, rng = ["fixed-point", "Newton", "forward"], np.random.default_rng(0)
 
@@ -401,9 +441,9 @@ for d, mean, _ in progress(list(itertools.product(degrees, means, range(LAWS))),
     exact = true_coefficients(drawn)
     results.append([race(drawn, method, exact) for method in methods])
 
-by_law = np.reshape(results, (5, 5, LAWS, 3, 4))  # degree, mean, law, method, measure
+by_law = np.reshape(results, (5, 5, LAWS, 3, 3))  # degree, mean, law, method, measure
 averages = by_law.mean(axis=2).transpose(3, 2, 0, 1)  # measure, method, degree, mean
-milliseconds, steps, residuals, true_errors = averages
+steps, residuals, true_errors = averages
 
 rows = [[methods[i], d, *row] for i in (0, 1) for d, row in zip(degrees, steps[i], strict=True)]
 table(["steps", "degree", *(f"m = {mean}" for mean in means)], rows, "s d .1f")
@@ -414,27 +454,61 @@ table(["steps", "degree", *(f"m = {mean}" for mean in means)], rows, "s d .1f")
 # which is what one gets by stopping on the change between iterates instead of on the residual.
 
 
-# %% tags=["timing"]
+# %% [markdown]
+# For a fair race, all three must be written in the same way and use the same `compose`. We have the
+# two iterations above, and we run each for the steps that it needed. Here is the third runner.
+
+
+# %%
+def forward_as_stated(p, N=100):
+    """The paper's forward substitution, which composes afresh for each coefficient."""
+    m, phi = np.arange(len(p)) @ p, np.append([1.0, -1.0], np.zeros(N - 1))
+    for n in range(2, N + 1):
+        phi[n] = compose(p, phi[: n + 1])[n] / (m**n - m)
+    return phi
+
+
+# %% tags=["fold", "timing"]
+# Code for the figure
 def plot_grid(ax, values, title, spec, span):
     plot_matrix(ax, values, spec, span)
     ax.set(title=title, xlabel="mean m", ylabel="degree d", xticklabels=means, yticklabels=degrees)
 
 
+def milliseconds(i, j):
+    p = random_law(degrees[i], means[j], np.random.default_rng(0))
+    runners = [
+        partial(forward_as_stated, p),
+        partial(iterates, fixed_point_step, p, round(steps[0, i, j])),
+        partial(iterates, newton_step, p, round(steps[1, i, j])),
+        partial(gw.solve_poincare, gw.Offspring(p), 100, "forward"),
+    ]
+    return [1000 * min(timeit.repeat(runner, number=1, repeat=2)) for runner in runners]
+
+
+times = np.array([[milliseconds(i, j) for j in range(5)] for i in range(5)])
+names = ["forward, as stated", "fixed-point", "Newton", "forward, keeping the powers"]
+
 with figure(
-    "Milliseconds for each method, by degree and mean. Forward substitution is fastest and the fixed-point iteration slowest.",
-    3,
-    height=2.4,
+    "Milliseconds by degree and mean. Newton is the fastest of the paper's three methods, and forward substitution that keeps its powers is faster still.",
+    2,
+    2,
+    height=2.3,
 ) as axes:
-    for ax, method, values in zip(axes, methods, milliseconds, strict=True):
-        plot_grid(ax, values, f"{method}: milliseconds", ".1f", (0.5, 60))
+    for k, (ax, name) in enumerate(zip(axes, names, strict=True)):
+        plot_grid(ax, times[:, :, k], f"{name}: milliseconds", ".1f", (0.5, 60))
 
 # %% [markdown]
-# Your times will differ, but look at the order. Newton beats the fixed-point iteration, by most
-# when $m$ is near 1, as in the paper. Forward substitution, which the paper finds slow, is here the
-# fastest of all. The paper composes afresh for each coefficient, while `gwlib` keeps the powers of
-# the series and extends them.
+# Your times will differ, but look at the order. Among the paper's three, Newton wins everywhere, as
+# the paper finds. Forward substitution takes several times as long, whatever $m$ is. The
+# fixed-point iteration is slowest of all when $m$ is near 1, and overtakes forward substitution as
+# $m$ grows. The last panel is ours: keeping the powers of the series makes forward substitution the
+# quickest, which is why `gwlib` uses it.
+#
+# Now for accuracy.
 
-# %%
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "Residuals and true errors for each method. The fixed-point iteration stops near the tolerance; forward substitution is at rounding level everywhere.",
     2,
@@ -456,6 +530,8 @@ assert true_errors[2].max() < 1e-12  # forward substitution, even at degree 50
 # %% [markdown]
 # ## When the residual lies
 #
+# *This section is optional.*
+#
 # That last row is a surprise, for the paper's forward substitution has residuals near $10^{-4}$ at
 # degree 50. So the loss cannot belong to the method. The paper does not describe its implementation
 # in enough detail to locate the cause, but here is one step that produces just such a loss.
@@ -467,9 +543,19 @@ assert true_errors[2].max() < 1e-12  # forward substitution, even at degree 50
 
 
 # %%
-def solve_with_fft_shift(p, use_B1, N=100):
+def shifted_by_fft(p):
+    """The coefficients B_j of P(1 + y), from its values on a circle."""
     circle = np.exp(-2j * np.pi * np.arange(len(p)) / len(p))
-    B, m = np.fft.ifft(Polynomial(p)(1 + circle)).real, np.arange(len(p)) @ p
+    return np.fft.ifft(Polynomial(p)(1 + circle)).real
+
+
+shifted_by_fft(p).round(12)
+
+
+# %% tags=["fold"]
+# Code for forward substitution with those B_j, and for the figure
+def solve_with_fft_shift(p, use_B1, N=100):
+    B, m = shifted_by_fft(p), np.arange(len(p)) @ p
     y = np.append([0.0, -1.0], np.zeros(N - 1))
     for n in range(2, N + 1):
         y[n] = compose(B, y[: n + 1])[n] / (m**n - (B[1] if use_B1 else m))
@@ -477,7 +563,6 @@ def solve_with_fft_shift(p, use_B1, N=100):
     return residual, np.abs(y[2:] / true_coefficients(p, N)[2:] - 1).max()
 
 
-# %%
 some_degrees = range(5, 51, 5)
 some_laws = [random_law(d, 1.1, np.random.default_rng(1)) for d in some_degrees]
 
@@ -501,7 +586,7 @@ with figure(
 # that matter most. By degree 50 only a few digits are left. On the left the residual climbs as the
 # paper's does, and at least gives a warning.
 #
-# On the right the error is just as bad, and the residual notices nothing. It is computed from the
+# On the right the error is worse still, and the residual notices nothing. It is computed from the
 # same damaged $B_j$: we have solved the wrong equation perfectly. An iteration that drives the
 # residual to zero ends in exactly this state. To check a result, use something that does not share
 # its ingredients.
@@ -512,7 +597,8 @@ with figure(
 # - The fixed-point iteration converges from any start that begins $1 - z$, at the rate $1/m$.
 # - The Jacobian is $D$ minus a Toeplitz matrix, and each Newton step doubles the number of exact
 #   coefficients.
-# - Implemented with care, all three methods are accurate, and forward substitution is the cheapest.
+# - All three methods can be accurate. As the paper states them, Newton's is the fastest; forward
+#   substitution overtakes it by keeping its powers.
 # - A residual shows how well you solved the equation that you coded. It can be far below the error.
 
 # %% [markdown]

@@ -20,7 +20,8 @@
 #
 # **In the paper** this is Section 3, with Figure 2.
 
-# %%
+# %% tags=["fold"]
+# Imports
 import warnings
 
 import numpy as np
@@ -33,6 +34,7 @@ from gwlib.teaching import (
     COLORS,
     Slider,
     check,
+    diagram,
     explore,
     figure,
     plot_density,
@@ -42,6 +44,11 @@ from gwlib.teaching import (
 )
 
 # %% [markdown]
+# First, can it be done at all? Some distributions, such as the lognormal, share all their moments
+# with others. But our moments are the Taylor coefficients of $\varphi$, and that series converges
+# near 0. An analytic function is fixed by its series, and a distribution by its transform. So **the
+# moments determine the law of** $W$.
+#
 # The plan is to write the density as a combination of fixed basis functions, and to choose the
 # weights so that its moments are right. It pays to build into the basis what we already know about
 # $f$, so we begin with its two ends.
@@ -52,7 +59,25 @@ from gwlib.teaching import (
 # How can a family survive and yet have a tiny $W$? The cheapest way is to mark time. Suppose that
 # exactly one of the founder's children has a line that survives. If her head start is $W^{(1)}$,
 # then $W = W^{(1)}/m$: the family is a copy of the usual one, $m$ times smaller.
-#
+
+# %% tags=["fold"]
+# Code for the diagram
+with diagram(
+    "The usual family, and one that marks time: only one child's line survives, so the same family starts a generation late.",
+    28,
+) as board:
+    board.family(22, 23, 36, 18, "W")
+    board.text(22, 26.3, "the usual family")
+    board.line([58, 70, 82, 70, 70], [17, 23, 17, 23, 17])
+    board.dots(70, 23)
+    board.dots([58, 82], 17, "C5", marker="X", markersize=9)
+    board.family(70, 17, 24, 12, "W")
+    board.text(70, 26.3, "one that marks time")
+    board.text(85, 17, "dies out,\nchance q", ha="left", color="C5")
+    board.text(22, 2.3, "W mⁿ in generation n")
+    board.text(70, 2.3, "W mⁿ⁻¹ = (W / m) mⁿ")
+
+# %% [markdown]
 # With $j$ children, the chance that a given one's line survives with a head start of at most $x$
 # while the other lines die is $q^{j-1}\,\mathbb P(0 < W \le x)$. Summing over which child, and over
 # $j$, gives the factor $\sum_j j p_j q^{j-1} = P'(q)$. Two small survivors at once are far less
@@ -79,7 +104,10 @@ from gwlib.teaching import (
 law = gw.Offspring([0.25, 0, 0.75])  # die or split
 truth, q, alpha = gw.limit(law), 1 / 3, np.log(2) / np.log(1.5) - 1
 assert np.isclose(alpha, alpha_of(law))
+print(f"α = {alpha:.4f}")
 
+# %% tags=["fold"]
+# Code for the figure
 x = np.geomspace(1e-5, 4, 300)
 with figure(
     "On log-log axes each density runs along a straight line of slope alpha as x tends to 0."
@@ -127,6 +155,8 @@ def basis(x, terms, alpha, beta):
     return np.array(L[:terms]) * t**alpha * np.exp(-t)
 
 
+# %% tags=["fold"]
+# Code for the figure
 x = np.linspace(0, 8, 400)
 with figure("The first four basis functions. Number j crosses zero j times.", height=2.8) as ax:
     ax.axhline(0, color="grey", linewidth=0.8)
@@ -174,13 +204,16 @@ with figure("The first four basis functions. Number j crosses zero j times.", he
 
 
 # %%
-def by_quadrature(i, j, beta=2.0):
+def by_quadrature(i, j, alpha, beta):
+    """Moment i of basis function j."""
     return integrate.quad(lambda x: x**i * basis(x, j + 1, alpha, beta)[j], 0, 60)[0]
 
 
-B = np.array([[by_quadrature(i, j) for j in range(5)] for i in range(6)])
+B = np.array([[by_quadrature(i, j, alpha, 2.0) for j in range(5)] for i in range(6)])
 assert np.allclose(B, moment_matrix(6, 5, alpha, 2.0))
 
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "The moments of the basis functions, and the same matrix with each row divided by its first entry: Pascal's triangle with alternating signs.",
     2,
@@ -194,8 +227,9 @@ with figure(
     )
 
 # %% [markdown]
-# The zeros above the diagonal are orthogonality at work: adding basis function $j$ changes no
-# moment below the $j$-th.
+# Orange entries are negative. The zeros above the diagonal are orthogonality at work: adding basis
+# function $j$ changes no moment below the $j$-th. (The paper's Remark 10 adds that $MM^\top$ has
+# the entries $\binom{i+j}{j}$, so $M$ is the Cholesky factor of the symmetric Pascal matrix.)
 #
 # > **Quick check.** Which of the basis functions carry any probability? What must $c_0$ be?
 #
@@ -223,27 +257,34 @@ with figure(
 
 
 # %%
-def right_side(count, beta):
-    sizes = np.abs(gw.solve_poincare(law, 139, "forward").coefficients[:count])
-    sizes[0] = 1 - q
-    k = np.arange(1, count)
+def right_side(phi, q, alpha, beta):
+    """The vector b, from the Taylor coefficients of φ."""
+    k = np.arange(1, len(phi))
     ratios = np.cumprod(np.append(1 / special.gamma(alpha + 1), k / (k + alpha)))
-    return beta ** np.arange(1.0, count + 1) * sizes * ratios
+    return beta ** np.arange(1.0, len(phi) + 1) * np.append(1 - q, np.abs(phi[1:])) * ratios
 
 
-def square_fit(terms, beta):
-    y = linalg.solve_triangular(pascal_matrix(terms, terms), right_side(terms, beta), lower=True)
+# %%
+def square_fit(b, terms):
+    """The weights that match as many moments as there are terms."""
+    y = linalg.solve_triangular(pascal_matrix(terms, terms), b[:terms], lower=True)
     return y * (-1) ** np.arange(terms)
 
+
+# %%
+phi = gw.solve_poincare(law, 139, "forward").coefficients
+b = right_side(phi, q, alpha, beta=1.5)
+square_fit(b, terms=6).round(4)
 
 # %% [markdown]
 # That is the whole method, with as many moments as unknowns. **Predict** what happens as you add
 # terms. Go all the way to the right.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_terms(axes, terms):
-    x, c = np.linspace(0, 5, 400), square_fit(terms, 1.5)
+    x, c = np.linspace(0, 5, 400), square_fit(b, terms)
     plot_density(axes[0], truth, 5, label="accurate")
     axes[0].plot(x, (c @ basis(x, terms, alpha, 1.5)).clip(-1, 2), "--", label="Laguerre sum")
     axes[0].set(ylim=(-0.05, 0.5))
@@ -256,7 +297,10 @@ explore(
     "With a few terms the Laguerre sum approaches the density. Beyond about 35 the weights blow up and it oscillates wildly.",
     columns=2,
     terms=Slider(
-        "Number of terms", [1, 2, 3, 4, 6, 8, 12, 16, 20, 25, 30, 35, 38, 41, 45, 50, 60], start=3
+        "Number of terms",
+        [1, 2, 3, 4, 6, 8, 12, 16, 20, 25, 30, 35, 38, 41, 45, 50, 60],
+        start=3,
+        still=[12, 45],
     ),
 )
 
@@ -287,7 +331,8 @@ explore(
 # Here is its Figure 2, with $S + 1$ unknowns. Floating point cannot itself measure a condition
 # number much beyond $10^{16}$, so `condition_number` works in long decimals.
 
-# %%
+# %% tags=["fold"]
+# Code for the figure
 shapes = {
     "square": (1, False),
     "square, scaled": (1, True),
@@ -325,27 +370,27 @@ table(
 
 
 # %%
-def tall_fit(terms, beta):
-    M, b = pascal_matrix(2 * terms, terms), right_side(2 * terms, beta)
+def tall_fit(b, terms):
+    """The weights that best match twice as many moments, with the rows scaled."""
+    M = pascal_matrix(2 * terms, terms)
     largest = M.max(axis=1)
     Q, R = np.linalg.qr(M / largest[:, None])
-    return linalg.solve_triangular(R, Q.T @ (b / largest)) * (-1) ** np.arange(terms)
+    return linalg.solve_triangular(R, Q.T @ (b[: 2 * terms] / largest)) * (-1) ** np.arange(terms)
 
-
-assert np.allclose(
-    tall_fit(40, 1.5), gw.laguerre_fit(law, beta=1.5, moments=80, terms=40).coefficients, atol=1e-5
-)
 
 # %%
+assert np.allclose(tall_fit(b, 40), gw.laguerre_fit(law, beta=1.5).coefficients, atol=1e-5)
+tall_fit(b, 40)[:6].round(4)
+
+# %% tags=["fold"]
+# Code for the figure
 x, counts = np.linspace(0, 6, 600), range(2, 61, 2)
 
 with figure(
     "The square system's error falls until about 30 terms and then explodes. The tall, scaled system's turns up later and stays small."
 ) as ax:
     for name, fit, color in (("square", square_fit, "C0"), ("tall, scaled", tall_fit, "C3")):
-        errors = [
-            np.abs(fit(n, 1.5) @ basis(x, n, alpha, 1.5) - truth.pdf(x)).max() for n in counts
-        ]
+        errors = [np.abs(fit(b, n) @ basis(x, n, alpha, 1.5) - truth.pdf(x)).max() for n in counts]
         ax.semilogy(counts, errors, "o-", color=color, label=name)
     ax.set(xlabel="number of terms", ylabel="largest error in the density", ylim=(1e-5, 1e3))
 
@@ -379,8 +424,9 @@ with figure(
 # times too large. The error shown is the largest gap between the fitted and the true distribution
 # functions.
 
-# %%
-betas = [0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 4, 5, 6, 7, 8]
+# %% tags=["fold"]
+# Code for the slider
+betas = [0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 2.7, 4, 5, 6, 7, 8]
 with warnings.catch_warnings(
     action="ignore", category=gw.AccuracyWarning
 ):  # some are meant to be bad
@@ -401,16 +447,31 @@ explore(
     draw_beta,
     "The error falls gently as beta grows, reaches a minimum, and then rises very steeply.",
     columns=2,
-    beta=Slider("Rate β of the basis", betas, start=0.2),
+    beta=Slider("Rate β of the basis", betas, start=0.2, still=[2.7, 8]),
 )
 
 # %% [markdown]
-# The best $\beta$ is about 2. Below it we lose digits gradually. Too large a $\beta$ is a cliff:
-# the basis dies out before the density does, and huge weights must make up the difference. In
-# between lies a wide valley, so a rough value will do.
+# The best $\beta$ here is about 2.7. Below it we lose digits gradually, and too large a $\beta$ is
+# a cliff. In between lies a wide valley, so a rough value will do.
 #
-# That is just as well, since this law has no true rate to estimate. With bounded families, the tail
-# of $W$ is thinner than *any* exponential.
+# It is tempting to blame rounding for the cliff, or the basis itself. To test that, use only 20
+# terms, where rounding does no harm, and compare the square fit with the tall one.
+
+# %%
+x = np.linspace(0, 6, 600)
+for beta in (2, 6):
+    for fit in (square_fit, tall_fit):
+        f = fit(right_side(phi, q, alpha, beta), 20) @ basis(x, 20, alpha, beta)
+        print(f"β = {beta}, {fit.__name__}: density off by {np.abs(f - truth.pdf(x)).max():.1g}")
+
+# %% [markdown]
+# At $\beta = 6$ the same 20 functions do far better with the square fit's weights. So the fault is
+# in least squares. The terms that we leave out still contribute to the high moments, the more so
+# the larger $\beta$ is. The square system never sees those moments. The tall one does, and bends
+# its weights to imitate the missing terms, which magnifies a small error of truncation.
+#
+# That a rough $\beta$ will do is just as well, since this law has no true rate to estimate. With
+# bounded families, the tail of $W$ is thinner than *any* exponential.
 #
 # If you give no $\beta$, `gw.laguerre_fit` reads one from the moments. A gamma density
 # $x^\alpha e^{-\beta x}$ has $\mathbb E[W^n]/\mathbb E[W^{n-1}] = (\alpha + n)/\beta$, so each pair
@@ -428,6 +489,50 @@ W
 # One last detail. Nothing forces the sum to stay positive, and where the true density is tiny it
 # can dip below 0. `W.expansion` gives the sum as it is. `W.cdf` and `W.pdf` flatten those dips, so
 # that they describe a true distribution.
+
+# %% [markdown]
+# ## The whole method
+#
+# Here is everything from chapter 2 to this point, with no help from `gwlib`.
+
+
+# %%
+def density(p, x, beta, moments=80, terms=40):
+    """The paper's method, from the offspring probabilities p to the density of W at x."""
+    P, i = np.polynomial.Polynomial(p), np.arange(moments)
+    m = P.deriv()(1)
+
+    # 1. The Taylor coefficients of φ, one row of φ(mz) = P(φ(z)) at a time.
+    phi = np.append([1.0, -1.0], np.zeros(moments - 2))
+    for n in i[2:]:
+        composed = np.zeros(n + 1)
+        for p_j in p[::-1]:  # Horner's rule
+            composed = np.convolve(composed, phi[: n + 1])[: n + 1]
+            composed[0] += p_j
+        phi[n] = composed[n] / (m**n - m)
+
+    # 2. The atom, and the power of x at 0.
+    q = 0.0
+    for _ in range(2000):
+        q = P(q)
+    alpha = -np.log(P.deriv()(q)) / np.log(m) - 1
+
+    # 3. Pascal's system, with scaled rows, by least squares.
+    ratios = np.cumprod(np.append(1 / special.gamma(alpha + 1), i[1:] / (i[1:] + alpha)))
+    b = beta ** (i + 1.0) * np.append(1 - q, np.abs(phi[1:])) * ratios
+    M = np.array([[special.comb(n, j, exact=True) for j in range(terms)] for n in i], float)
+    Q, R = np.linalg.qr(M / M.max(axis=1)[:, None])
+    c = linalg.solve_triangular(R, Q.T @ (b / M.max(axis=1))) * (-1) ** i[:terms]
+
+    # 4. The Laguerre sum.
+    L = special.eval_genlaguerre(i[:terms, None], alpha, beta * x)
+    return c @ L * (beta * x) ** alpha * np.exp(-beta * x)
+
+
+# %%
+p, x = [0.1, 0.3, 0.4, 0, 0.2], np.array([0.5, 1, 2, 3])
+assert np.allclose(density(p, x, 1.5), gw.laguerre_fit(p, 1.5).expansion(x), atol=1e-5)
+density(p, x, 1.5).round(3), gw.limit(p).pdf(x).round(3)
 
 # %% [markdown]
 # ## Summary

@@ -20,7 +20,8 @@
 #
 # **In the paper** these are Sections 4.1 to 4.3, with Figures 3 to 5.
 
-# %%
+# %% tags=["fold"]
+# Imports
 import warnings
 
 import numpy as np
@@ -32,6 +33,7 @@ from gwlib.teaching import (
     COLORS,
     Slider,
     check,
+    diagram,
     explained,
     explore,
     figure,
@@ -57,7 +59,10 @@ from gwlib.teaching import (
 
 # %%
 laws = {"P₁": gw.examples.P1, "P₂": gw.examples.P2, "P₃": gw.examples.P3, "P₄": gw.examples.P4}
+laws["P₂"]
 
+# %% tags=["fold"]
+# Code for the table
 rows = [
     [name, law.mean(), law.pmf(1), law.extinction_probability(), alpha_of(law)]
     for name, law in laws.items()
@@ -70,7 +75,21 @@ table(["law", "m", "p₁", "q", "α"], rows, "s .1f .1f .4f")
 
 # %% [markdown]
 # ## The recipe
-#
+
+# %% tags=["fold"]
+# Code for the diagram
+with diagram(
+    "From the offspring law come the moments, the power alpha and the rate beta. Least squares turns them into 40 weights and a density.",
+    26,
+) as board:
+    start, solve = board.box(9, 13, "offspring\nlaw", "C1"), board.box(70, 13, "40 weights")
+    for y, words in ((22, "80 moments"), (13, "q and α"), (4, "β, by simulation")):
+        board.arrow(start, step := board.box(39, y, words))
+        board.arrow(step, solve)
+    board.text(70, 19.5, "least squares")
+    board.arrow(solve, board.box(92, 13, "density", "C5"))
+
+# %% [markdown]
 # 1. Find 80 coefficients of $\varphi$. The paper uses Newton's method, and `gwlib` forward
 #    substitution; they agree.
 # 2. Find $q$, and from it $\alpha$.
@@ -83,24 +102,31 @@ table(["law", "m", "p₁", "q", "α"], rows, "s .1f .1f .4f")
 # %%
 generations = {"P₁": 12, "P₂": 12, "P₃": 8, "P₄": 12}
 samples = {
-    name: gw.simulate(law, generations[name])[:, -1] / law.mean() ** generations[name]
-    for name, law in laws.items()
+    name: gw.simulate(laws[name], n)[:, -1] / laws[name].mean() ** n
+    for name, n in generations.items()
 }
 
 
+# %%
 def tail_line(sample, start=0.7):
+    """A line through the end of the sample's log histogram, and the bins behind it."""
     counts, edges = np.histogram(sample, "scott")
     middles, heights = (edges[:-1] + edges[1:]) / 2, counts / (len(sample) * np.diff(edges))
     used = (middles >= edges[0] + start * np.ptp(edges)) & (counts > 0)
     return np.polyfit(middles[used], np.log(heights[used]), 1), middles, heights, used
 
 
+# %%
 betas = {name: -tail_line(sample)[0][0] for name, sample in samples.items()}
 assert np.isclose(betas["P₁"], histogram_beta(laws["P₁"]))
+np.round(list(betas.values()), 2)
 
 # %%
 fits = {name: gw.laguerre_fit(law, betas[name], moments=80, terms=40) for name, law in laws.items()}
+fits["P₁"]
 
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "For each of the four laws, the Laguerre fit follows the simulated histogram.", 2, 2, height=2.6
 ) as axes:
@@ -136,6 +162,10 @@ with figure(
 truths = {name: gw.limit(law) for name, law in laws.items()}
 x = np.linspace(0, 5, 5001)
 fit_gap = {name: fits[name].cdf(x) - truths[name].cdf(x) for name in laws}
+print(f"{np.abs(fit_gap['P₁']).max():.0e}")
+
+# %% tags=["fold"]
+# Code for the figure
 sample_gap = {
     name: np.searchsorted(np.sort(sample), x, "right") / len(sample) - truths[name].cdf(x)
     for name, sample in samples.items()
@@ -158,10 +188,47 @@ rows = [
 table(["law", "simulation", "Laguerre fit", "the fit's own W.error"], rows, "s .0e")
 
 # %% [markdown]
-# The fit beats the simulation every time, by a factor that runs from a few to about a hundred. So
-# the small disagreements in the paper's figures are mostly the histogram's fault. The method gives
-# three to five digits here. The last column is the same distance as the library reports it: every
-# fit measures itself in this way.
+# The fit beats the simulation every time, by a factor that runs from a few to about a hundred. The
+# last column is the same distance as the library reports it: every fit measures itself in this way.
+#
+# So the method gives three to five digits of the CDF here. But the paper's title promises the
+# *density*, and a CDF is kind to a fit, since integration smooths ripples away. We leave out the
+# first few hundredths of the axis, where two of the densities are unbounded.
+
+
+# %%
+def summits(W, x):
+    """The points of the grid x where the density has a local maximum."""
+    f = W.pdf(x)
+    return x[1:-1][(f[1:-1] > f[:-2]) & (f[1:-1] > f[2:]) & (f[1:-1] > 0.1)]
+
+
+summits(fits["P₃"], x).round(2), summits(truths["P₃"], x).round(2)
+
+# %% tags=["fold"]
+# Code for the figure
+with figure(
+    "Close up, the fit runs smoothly through a ripple that the true densities of P2 and P3 have.",
+    2,
+    height=2.8,
+) as axes:
+    for ax, name, limits in zip(axes, ("P₂", "P₃"), ((0.45, 0.85), (0.36, 0.48)), strict=True):
+        near = np.linspace(0.02, 1.2, 500)
+        ax.plot(near, truths[name].pdf(near), label="accurate")
+        ax.plot(near, fits[name].pdf(near), "--", label="Laguerre fit")
+        ax.set(title=name, xlabel="x", ylabel="density", ylim=limits)
+
+rows = [
+    [name, fits[name].error, np.abs(fits[name].pdf(x[50:]) - truths[name].pdf(x[50:])).max()]
+    for name in laws
+]
+table(["law", "error of the CDF", "error of the density"], rows, "s .0e .1g")
+
+# %% [markdown]
+# For $P_2$ and $P_3$ the density is more than 0.01 off, which you can see. The two summits of $P_3$
+# are real, but the fit puts them at 0.38 and 0.74, and they are at 0.41 and 0.82. Trust the fit for
+# probabilities, and less for the fine shape. [Chapter 8](08_inversion.ipynb) explains these
+# ripples.
 
 # %% [markdown]
 # ## How much does the simulation matter?
@@ -170,7 +237,8 @@ table(["law", "simulation", "Laguerre fit", "the fit's own W.error"], rows, "s .
 # sample grows.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_tail(axes, runs, start):
     line, middles, heights, used = tail_line(samples["P₁"][:runs], start / 100)
     axes[0].semilogy(middles[heights > 0], heights[heights > 0], ".", label="simulation")
@@ -189,7 +257,12 @@ explore(
     draw_tail,
     "The slope fitted to the histogram's tail changes with the sample and the window, but the fit stays accurate.",
     columns=2,
-    runs=Slider("Simulated populations", [300, 1000, 3000, 10_000, 30_000, 100_000], start=100_000),
+    runs=Slider(
+        "Simulated populations",
+        [300, 1000, 3000, 10_000, 30_000, 100_000],
+        start=100_000,
+        still=[1000, 100000],
+    ),
     start=Slider("Line starts at (% of the width)", [30, 50, 70], start=70),
 )
 
@@ -201,6 +274,9 @@ explore(
 
 # %%
 defaults = {name: gw.laguerre_fit(law) for name, law in laws.items()}
+
+# %% tags=["fold"]
+# Code for the table
 rows = [
     [name, betas[name], fits[name].error, defaults[name].beta, defaults[name].error]
     for name in laws
@@ -224,21 +300,25 @@ table(["law", "simulated β", "error", "β from the moments", "error"], rows, "s
 # %%
 n = np.arange(1, 6)
 wanted = np.array([truths["P₁"].given_survival().moment(k) for k in n])
+wanted.round(2)
 
 
-def misfits(c):
+# %%
+def misfits(c, n, wanted):
+    """The terms whose squares make up the loss."""
     fitted = c[0] ** n * special.gamma((c[1] + n) / c[2]) / special.gamma(c[1] / c[2])
     return (fitted - wanted) / np.sqrt(wanted)
 
 
-c = optimize.least_squares(misfits, [1, 1, 1], bounds=(0.1, 10)).x
+c = optimize.least_squares(misfits, [1, 1, 1], bounds=(0.1, 10), args=(n, wanted)).x
 assert np.allclose(c, gw.gamma_fit(laws["P₁"], moments=5).parameters, rtol=1e-3)
 c.round(2)
 
 # %% [markdown]
 # The paper's Figure 5 tries this with 5, 10 and 20 moments.
 
-# %%
+# %% tags=["fold"]
+# Code for the figure
 counts = [3, 4, 5, 7, 10, 14, 20]
 with warnings.catch_warnings(
     action="ignore", category=gw.AccuracyWarning
@@ -277,12 +357,13 @@ table(
 # density has only one summit, so it cannot follow the plateau of $P_3$. The odd thing, which the
 # paper also notes, is that more information makes it *worse*.
 #
-# The paper puts that down to a harder optimisation. But a perfect optimiser would suffer too, for a
-# reason that lies in the integral $\mu_n = \int x^n f_+(x)\,dx$. **Predict** which values of $x$
-# contribute most to the 20th moment.
+# The paper also reports that the optimisation gets harder. But a perfect optimiser would suffer
+# too, for a reason that lies in the integral $\mu_n = \int x^n f_+(x)\,dx$. **Predict** which
+# values of $x$ contribute most to the 20th moment.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_moment(axes, k):
     truth, fit = truths["P₁"], gammas["P₁", k]
     plot_density(axes[0], truth, 6, label="accurate")
@@ -303,7 +384,7 @@ explore(
     draw_moment,
     "Higher moments come from further out in the tail, and fitting them spoils the body of the density.",
     columns=2,
-    k=Slider("Moments used", counts, start=10),
+    k=Slider("Moments used", counts, start=10, still=[5, 20]),
 )
 
 # %% [markdown]
@@ -333,6 +414,8 @@ lumpy = gw.Offspring({1: 0.5, 10: 0.5})
 with explained():
     lumpy_fit = gw.laguerre_fit(lumpy)
 
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "The true density has a train of peaks that crowd towards 0. The Laguerre fit smears them out."
 ) as ax:
@@ -357,7 +440,8 @@ with figure(
 # - a law for which the Laguerre fit does not exist.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_playground(axes, **weights):
     p = np.array(list(weights.values()))
     law = gw.Offspring(p / max(p.sum(), 1))
@@ -377,8 +461,8 @@ def draw_playground(axes, **weights):
 
 names = ["no child", "one child", "two children", "three children", "four children"]
 sliders = {
-    f"p{j}": Slider(f"Weight of {names[j]}", range(11), start)
-    for j, start in enumerate([1, 3, 4, 0, 2])
+    f"p{j}": Slider(f"Weight of {names[j]}", range(11), start, still=[start, other])
+    for j, (start, other) in enumerate([(1, 0), (3, 1), (4, 9), (0, 0), (2, 0)])
 }
 explore(
     draw_playground,
@@ -401,8 +485,8 @@ explore(
 # %% [markdown]
 # ## Summary
 #
-# - On the paper's four laws the recipe gives three to five digits, more than the simulation that it
-#   was checked against.
+# - On the paper's four laws the recipe gives three to five digits of the CDF, more than the
+#   simulation that it was checked against. The density can have as few as two.
 # - The simulated $\beta$ is arbitrary. On these laws that is harmless, and one taken from the
 #   moments does as well. On others it can land on the cliff.
 # - The generalised gamma gives about two digits, and gets worse with more moments.

@@ -22,7 +22,8 @@
 #
 # **In the paper** this is Section 4.4, with Figures 6 to 8, and the forecasts of Section 1.1.
 
-# %%
+# %% tags=["fold"]
+# Imports
 import numpy as np
 
 import gwlib as gw
@@ -31,6 +32,8 @@ from gwlib.teaching import (
     COLORS,
     Slider,
     check,
+    diagram,
+    explained,
     explore,
     figure,
     plot_density,
@@ -46,7 +49,24 @@ from gwlib.teaching import (
 # We count females once a year, so a "generation" is a year. A bird that lives through the year
 # counts as one of her own children: 0 children means that she died and left no daughter, and 1
 # usually means that she simply survived.
-#
+
+# %% tags=["fold"]
+# Code for the diagram
+with diagram(
+    "In one year a female crane is lost, or survives alone, or survives with a daughter: 0, 1 or 2 children.",
+    23,
+) as board:
+    mother = board.box(14, 11.5, "a female crane\nthis year")
+    for y, words, count, color in (
+        (20, "dies, and leaves nobody", 0, "C5"),
+        (11.5, "survives", 1, "C0"),
+        (3, "survives, with a daughter", 2, "C2"),
+    ):
+        board.arrow(mother, (44, y))
+        board.text(45, y, words, ha="left")
+        board.box(85, y, f"{count} child{'ren' * (count != 1)}", color)
+
+# %% [markdown]
 # The paper takes two such laws from studies by Braunsteins, Hautphenne and their co-authors. The
 # whooping crane lives long and breeds slowly. The Chatham Island black robin breeds fast; its law
 # describes a small population, in which every female finds a nest.
@@ -56,6 +76,8 @@ crane = gw.Offspring([0.1538, 0.6491, 0.1971])
 robin = gw.Offspring([0.1036, 0.3551, 0.3448, 0.1553, 0.0366, 0.0044, 0.0002])
 birds = {"crane": crane, "robin": robin}
 
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "Offspring laws. A crane mostly leaves one bird; a robin one or two, and up to six.",
     2,
@@ -75,8 +97,10 @@ with figure(
 # $$
 
 # %%
-assert np.isclose(crane.extinction_probability(), 0.1538 / 0.1971)
+round(crane.extinction_probability(), 4), round(0.1538 / 0.1971, 4)
 
+# %% tags=["fold"]
+# Code for the table
 rows = [
     [name, law.mean(), law.extinction_probability(), np.log(2) / np.log(law.mean())]
     for name, law in birds.items()
@@ -109,13 +133,15 @@ print(f"robin: β = {histogram_beta(robin, years['robin'], window=(0.7, 1)):.3f}
 
 # %%
 fits = {"crane": gw.laguerre_fit(crane, beta=0.246), "robin": gw.laguerre_fit(robin, beta=0.543)}
+fits["crane"], fits["robin"]
+
+# %% tags=["fold"]
+# Code for the figure
 samples = {
     name: gw.simulate(law, years[name])[:, -1] / law.mean() ** years[name]
     for name, law in birds.items()
 }
-fits["crane"], fits["robin"]
 
-# %%
 with figure(
     "The fitted densities of W follow simulated histograms for both birds, on plain and logarithmic axes.",
     2,
@@ -135,7 +161,8 @@ with figure(
 # $\mathbb E[W \mid W > 0] = 1/(1 - q)$. On the logarithmic scale her tail is almost straight, like
 # that of an exponential density. The robin's bends downwards.
 
-# %%
+# %% tags=["fold"]
+# Code for the table
 rows = [[name, W.given_survival().mean(), W.given_survival().median()] for name, W in fits.items()]
 table(["W given survival", "mean", "median"], rows, "s .2f")
 
@@ -171,22 +198,22 @@ table(["W given survival", "mean", "median"], rows, "s .2f")
 # %%
 W = fits["crane"]
 levels = W.atom + (1 - W.atom) * np.array([0.05, 0.95])
-by_hand = crane.mean() ** 30 * W.ppf(levels)
+(crane.mean() ** 30 * W.ppf(levels)).round(2)
 
-assert np.allclose(by_hand, gw.prediction_interval(W, generation=30, level=0.9))
+# %% [markdown]
+# `gw.prediction_interval` does that for us.
 
 # %%
-horizon = {"crane": 30, "robin": 10}
+with explained():  # which prints a warning as plain text
+    print("crane, year 30: {:.2f} to {:.2f}".format(*gw.prediction_interval(fits["crane"], 30)))
+    print("robin, year 10: {:.2f} to {:.2f}".format(*gw.prediction_interval(fits["robin"], 10)))
+
 published = {"crane": (0.96, 47.23), "robin": (26.89, 532.21)}
-rows = [
-    [name, n, birds[name].mean() ** n, gw.prediction_interval(fits[name], n), published[name]]
-    for name, n in horizon.items()
-]
-table(["bird", "year n", "mean size mⁿ", "90% interval", "in the paper"], rows, "s d .1f .2f")
 
 # %% [markdown]
 # The crane's interval is the paper's. The robin's differs in its last digits, because we start from
-# her offspring law as the paper prints it, rounded to four places.
+# her offspring law as the paper prints it, rounded to four places. But the library has warned us
+# off the crane's, and it is right to. Keep that in mind until the section after next.
 #
 # Notice how wide the intervals are. Waiting does not narrow them, since the ratio of the two ends
 # is $Q_{0.95}/Q_{0.05}$ in every year. The luck of the first few years is never averaged away.
@@ -212,15 +239,19 @@ table(["bird", "year n", "mean size mⁿ", "90% interval", "in the paper"], rows
 
 # %%
 def establishment_density(W, K, t):
+    """The density g at the times t."""
     m = W.law.mean()
     needed = K * m**-t
     return W.pdf(needed) / (1 - W.atom) * needed * np.log(m)
 
 
-t = np.linspace(0, 200, 1001)
-assert np.allclose(establishment_density(W, 100, t), gw.establishment_time(W, 100).pdf(t))
-
 # %%
+times = {name: gw.establishment_time(fit, 100) for name, fit in fits.items()}
+t = np.linspace(0, 200, 1001)
+assert np.allclose(establishment_density(W, 100, t), times["crane"].pdf(t))
+
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "Time to reach 100 birds: a narrow peak near 8 years for the robin, a low, wide one near 75 for the crane.",
     height=2.8,
@@ -229,7 +260,6 @@ with figure(
         ax.plot(t, establishment_density(fit, 100, t), label=name)
     ax.set(xlabel="years to reach 100 birds, given survival", ylabel="density")
 
-times = {name: gw.establishment_time(fit, 100) for name, fit in fits.items()}
 table(
     ["bird", "median", "mean", "90% interval"],
     [[name, tau.median(), tau.mean(), tau.interval(0.9)] for name, tau in times.items()],
@@ -249,7 +279,8 @@ table(
 # curve become wider, or does it only move?
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_threshold(axes, K):
     for ax, name, end, top in zip(axes, birds, (320, 30), (0.02, 0.35), strict=True):
         t = np.linspace(0, end, 400)
@@ -269,21 +300,25 @@ explore(
     "The density of the establishment time slides to the right as the threshold rises, and keeps its shape.",
     columns=2,
     K=Slider(
-        "Threshold, in birds", [10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000], start=100
+        "Threshold, in birds",
+        [10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000],
+        start=100,
+        still=[100, 10000],
     ),
 )
 
 # %% [markdown]
 # It only moves. $K$ enters $\tau_K$ as an added constant, and all the uncertainty comes from
 # $\log W$. At the lowest thresholds the curve even slides past 0, since $\tau_K$ is negative when
-# $W > K$. That is nonsense, and we shall come back to it.
+# $W > K$. That is nonsense, and the library warns of it.
 #
 # Now try some management. Suppose that we can change the crane's yearly chance of loss, $p_0$, at
 # the expense of $p_1$. **Predict** what happens to $q$ and to the waiting time as $p_0$ climbs
 # towards $p_2 = 0.1971$, and beyond it.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_losses(axes, p0):
     W = gw.limit(gw.Offspring([p0, 1 - p0 - 0.1971, 0.1971]))
     tau, t = gw.establishment_time(W, 100), np.geomspace(10, 1000, 300)
@@ -308,6 +343,7 @@ explore(
         "Yearly chance of loss",
         [0, 0.03, 0.06, 0.09, 0.12, 0.14, 0.1538, 0.17, 0.18, 0.19, 0.1971, 0.21],
         start=0.1538,
+        still=[0.03, 0.17],
     ),
 )
 
@@ -318,9 +354,9 @@ explore(
 # %% [markdown]
 # ## Where the approximation breaks
 #
-# The crane's interval began at 0.96 birds, which should worry you: a surviving population has at
-# least one. The density of $W$ is not to blame, for its error is tiny. The fault is in
-# $Z_n \approx W m^n$, which assumes that by year $n$ the population is large and its luck is spent.
+# Now for the warning. The crane's interval began at 0.96 birds, although a surviving population
+# has at least one. The density of $W$ is not to blame, for its error is tiny. The fault is in
+# $Z_n \approx W m^n$, which assumes that by year $n$ the population's luck is spent.
 #
 # We can measure that fault, because the exact law of $Z_n$ is within reach. Its generating function
 # is $P$ applied $n$ times, which is easy to evaluate at any point. At the points
@@ -330,28 +366,32 @@ explore(
 # survives for ever with probability $1 - q^j$, so Bayes' rule conditions on survival.
 
 # %%
-size = 512  # far more cranes than 30 years are likely to bring
-z = np.exp(-2j * np.pi * np.arange(size) / size)
+z = np.exp(-2j * np.pi * np.arange(512) / 512)
 for _ in range(30):
     z = crane.pgf(z)
-j, q = np.arange(size), crane.extinction_probability()
+j, q = np.arange(512), crane.extinction_probability()
 given_survival = np.fft.ifft(z).real * (1 - q**j) / (1 - q)
+np.searchsorted(given_survival.cumsum(), [0.05, 0.95])
 
-assert np.allclose(given_survival, gw.population_size(crane, 30, given="survival").pmf(j))
+# %% [markdown]
+# `gw.predict` gives the same law, for any year and any number of founders.
 
 # %%
+Z = gw.predict(crane, generation=30, given="survival")
+assert np.allclose(Z.pmf(j), given_survival)
+Z
+
+# %% tags=["fold"]
+# Code for the table
 rows = [
-    [f"{name}, year {n}", gw.prediction_interval(fits[name], n)]
-    + [
-        gw.population_size(birds[name], n, given=event).interval(0.9)
-        for event in ("survival", "alive")
-    ]
-    for name, n in horizon.items()
+    [f"{name}, year {n}", birds[name].mean() ** n, published[name]]
+    + [gw.predict(birds[name], n, given=event).interval(0.9) for event in ("survival", "alive")]
+    for name, n in (("crane", 30), ("robin", 10))
 ]
 table(
-    ["90% interval", "from W mⁿ", "exact, given survival", "exact, given alive in year n"],
+    ["90% interval", "mⁿ", "the paper's, from W", "exact, given survival", "given alive in year n"],
     rows,
-    "s .1f .0f",
+    "s .1f .1f .0f",
 )
 
 # %% [markdown]
@@ -362,40 +402,145 @@ table(
 # The last column answers a slightly different question. Some lines are alive in year 30 and will
 # die later. They are small, so counting them pulls the interval down.
 #
-# **Predict** how many years the crane needs before the curve fits the bars.
+# Would more founders help? They make the population large from the start. **Predict** how many
+# years one crane needs before the curve fits the bars, and then how many 135 need.
 
 
-# %%
-def draw_exact(ax, n):
-    growth, exact = crane.mean() ** n, gw.population_size(crane, n, given="survival")
-    j = np.arange(int(20 * growth) + 2)
-    edges = np.append(j - 0.5, j[-1] + 0.5) / growth
-    ax.stairs(growth * exact.pmf(j), edges, fill=True, color=COLORS["exact"], label="exact law")
-    plot_density(ax, fits["crane"].given_survival(), 20, label="Laguerre fit of W")
-    ax.set(title=f"cranes given survival, mⁿ = {growth:.1f}", xlabel="size / mⁿ", ylim=(0, 0.4))
+# %% tags=["fold"]
+# Code for the slider
+heads = {k: gw.limit(crane, k).given_survival() for k in (1, 135)}
+
+
+def draw_exact(axes, n):
+    for ax, (k, W), ends, top in zip(
+        axes, heads.items(), ((0, 20), (40, 240)), (0.4, 0.07), strict=True
+    ):
+        growth, exact = crane.mean() ** n, gw.predict(crane, n, k, given="survival")
+        edges = np.unique(np.floor(np.linspace(*ends, 200) * growth)) + 0.5
+        heights = growth * np.diff(exact.cdf(edges)) / np.diff(edges)
+        ax.stairs(heights, edges / growth, fill=True, color=COLORS["exact"], label="exact law")
+        ax.plot(x := np.linspace(ends[0] + 0.01, ends[1], 200), W.pdf(x), label="accurate W")
+        ax.set(
+            title=f"{k} founder(s), mⁿ = {growth:.1f}",
+            xlabel="size / mⁿ",
+            ylabel="density",
+            xlim=ends,
+            ylim=(0, top),
+        )
 
 
 explore(
     draw_exact,
-    "The exact law of the scaled crane population approaches the density of W as the years pass.",
-    n=Slider("Years since release", [5, 10, 15, 20, 30, 40, 50, 60, 80, 100, 120], start=30),
+    "The exact law of the scaled crane population approaches the density of W as the years pass, from one founder and from 135.",
+    columns=2,
+    n=Slider(
+        "Years since release",
+        [1, 3, 5, 10, 20, 30, 40, 50, 60, 80, 100, 120],
+        start=10,
+        still=[10, 100],
+    ),
 )
 
 # %% [markdown]
-# It takes about a century, and the left end is the last to settle: those lines have $W m^n$ of only
-# a few birds, however large $m^n$ is. What must be large is the *population*, not $n$.
+# One crane needs about a century. Even 135 need decades: after ten years the curve is still far too
+# wide.
 #
-# How large? The luck that a flock of $K$ birds still has to come is that of $W(K)/K$, whose
-# variance is $\operatorname{Var} W/K$. So we need $K$ to be much larger than
-# $\operatorname{Var} W$. For our birds a threshold of 100 should do, though it would not for the
-# nearly critical cranes at the end of the losses slider.
+# ## When to trust W
 #
-# The true time $T_K$ is the first year with $Z_n \ge K$, a whole number, so we compare it with
-# $\tau_K$ rounded up. `gw.hitting_time` finds its exact law, given that $K$ is reached, by
-# following the probabilities of all the sizes below $K$.
+# Each of the $Z_n$ birds of year $n$ starts a line with a head start of her own. So $W m^n$ is the
+# sum of $Z_n$ copies of $W$, and differs from $Z_n$ by about $\sqrt{Z_n \operatorname{Var} W}$.
+# That is the luck still to come.
+
+# %% tags=["fold"]
+# Code for the diagram
+with diagram(
+    "The luck before year n is in the size of that year. The luck after it is not, but W holds both.",
+    26,
+) as board:
+    board.family(30, 24, 24, 11, "", "C0")
+    board.ax.fill([18, 42, 54, 6], [13, 13, 2, 2], facecolor="C1", edgecolor="C1", alpha=0.3)
+    board.dots(np.linspace(18, 42, 7), 13)
+    board.line([4, 56], 13, linestyle=":")
+    board.text(8, 15, "year n")
+    board.text(
+        58,
+        19,
+        "luck already spent: the share 1 − 1/mⁿ\nof the variance. It is in Zₙ and in W.",
+        ha="left",
+    )
+    board.text(58, 7, "luck still to come: the share 1/mⁿ.\nIt is in W alone.", ha="left")
+
+# %% [markdown]
+# So the approximation needs **two** things.
+#
+# 1. $m^n$ must be large. By chapter 1, the share $1/m^n$ of the variance of $W$ is still to come, *however many founders there are*.
+# 2. The sizes in question must be large beside $\operatorname{Var} W$. A line with a small $W$ is only a few birds, even when $m^n$ is large. That is why the left end is the last to settle.
+#
+# One test covers both. The forecast of $\mathbb P(Z_n < z)$ can be wrong only for populations whose
+# $W m^n$ is so near $z$ that the luck to come could carry them across. Allow two standard
+# deviations, and a little more for small sizes.
+
+
+# %%
+def doubt(W, n, z):
+    """The chance that W mⁿ is too near the size z to tell on which side Z_n lies."""
+    m = W.law.mean()
+    v = W.law.var() / (m**2 - m)  # the variance of one bird's W
+    margin = 2 * (np.sqrt(v * z) + v + 1)
+    return W.cdf((z + margin) / m**n) - W.cdf((z - margin) / m**n)
+
+
+# %%
+def worst(W, n):
+    """Over all sizes, the largest true error of W mⁿ and the largest doubt."""
+    Z = gw.predict(W.law, n, W.founders, given="survival")
+    z = Z.ppf(np.linspace(0.001, 0.999, 200))
+    return np.abs(W.cdf(z / W.law.mean() ** n) - Z.cdf(z - 1)).max(), doubt(W, n, z).max()
+
+
+np.round(worst(heads[135], 10), 2)
+
+# %% tags=["fold"]
+# Code for the figure
+cases = {
+    "one crane": (heads[1], range(5, 230, 15), COLORS["crane"]),
+    "135 founders": (heads[135], range(1, 230, 15), "C2"),
+    "one robin": (gw.limit(robin).given_survival(), range(1, 19), COLORS["robin"]),
+}
+with figure(
+    "The true error falls like one over the growth, for one founder and for many. The doubt always lies well above it.",
+    height=3.6,
+) as ax:
+    for name, (head, span, color) in cases.items():
+        growth, (errors, doubts) = (
+            head.law.mean() ** np.array(span),
+            np.transpose([worst(head, n) for n in span]),
+        )
+        ax.loglog(growth, errors, "o-", color=color, label=name)
+        ax.loglog(growth, doubts, "--", color=color, linewidth=1)
+    ax.plot([], [], "k--", linewidth=1, label="the doubt")
+    ax.axhline(0.03, linestyle=":", color="grey", label="the warning's limit, 0.03")
+    ax.set(xlabel="growth of the mean, mⁿ", ylabel="largest error in probability")
+
+# %% [markdown]
+# Each true error falls like $1/m^n$. Many founders lower it a few times, and no further. For these
+# birds it passes 0.03 once the mean has grown between five and thirty times.
+#
+# The dashed doubt is always safe, and very cautious, since as much probability crosses $z$ one way
+# as the other. So `gwlib` uses it as a filter. A forecast whose doubt is below 0.03 goes through.
+# Any other is compared with the law of $Z_n$, and you are warned only if it is really off. In
+# practice, **use `gw.predict` for a number, and $W$ to understand it.**
+#
+# The same goes for times. The true time $T_K$ is the first year with $Z_n \ge K$, a whole number,
+# so we compare it with $\tau_K$ rounded up. `gw.hitting_time` finds its exact law, given that $K$
+# is reached, by following the probabilities of all the sizes below $K$.
 
 # %%
 u = [0.05, 0.5, 0.95]
+gw.hitting_time(crane, 100).ppf(u)
+
+# %% tags=["fold"]
+# Code for the table
 rows = [
     [
         name,
@@ -421,7 +566,7 @@ table(["bird", "Var W", "τ rounded up: 5%, 50%, 95%", "exact"], rows, "s .1f .0
 # </details>
 
 # %% [markdown]
-# ## Nine real cranes
+# ## Real birds
 #
 # In 1938 the wild flock was down to a handful. With $k$ founders the head start is the sum $W(k)$
 # of $k$ independent copies of $W$, which `gw.limit` computes directly. Here are counts for every
@@ -431,14 +576,16 @@ table(["bird", "Var W", "τ rounded up: 5%, 50%, 95%", "exact"], rows, "s .1f .0
 # %%
 census = {1938: 9, 1948: 15, 1958: 16, 1968: 25, 1978: 37, 1988: 69, 1998: 91, 2008: 135}
 nine = gw.limit(crane, founders=9)
+print(f"chance of extinction from nine founders: {nine.atom:.3f}")
 
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "The crane counts from 1938 to 2008 stay inside the 50% band of the forecast from nine founders."
 ) as ax:
     plot_fan(ax, nine, 70, COLORS["crane"], start=1938)
     ax.plot(census.keys(), census.values(), "ko", label="counted")
     ax.set(title="forecast given survival", xlabel="year", ylabel="females")
-print(f"chance of extinction from nine founders: {nine.atom:.3f}")
 
 # %% [markdown]
 # The counts run close to the median. Do not take that as a test passed: the offspring law was
@@ -450,14 +597,31 @@ print(f"chance of extinction from nine founders: {nine.atom:.3f}")
 # 11% chance of dying out.
 
 # %% [markdown]
+# The robin gives a harsher lesson. In 1980 the species had one breeding female. The
+# [Chatham Islands conservation pages](https://chathams.co.nz/chatham-island-black-robin/) give
+# about 80 birds in 1989, about 200 adults in 1999, and 298 in 2013. Take half of them as female.
+
+# %%
+for year, counted in {1989: 80, 1999: 200, 2013: 298}.items():
+    low, high = gw.predict(robin, year - 1980, given="survival").interval(0.9)
+    print(f"{year}: forecast {low:,.0f} to {high:,.0f} females; about {counted // 2} lived")
+
+# %% [markdown]
+# The first count is inside the interval, although those birds had intensive help. The others are
+# out by factors of tens and of tens of thousands, and no warning could have told us. The arithmetic
+# is right and the model is wrong: this law assumes that every female finds a nest, and the robins
+# live on two small islands. Such a forecast holds only while the population is far below what the
+# habitat can carry. [Chapter 11](11_capacity.ipynb) takes up the story from there.
+
+# %% [markdown]
 # ## Summary
 #
 # - Forecast in two parts: the chance of survival, and the size or time given survival.
 # - Quantiles of $Z_n$ are $m^n$ times those of $W$, so the relative uncertainty never shrinks.
 # - The establishment time is $(\log K - \log W)/\log m$. The threshold shifts it, and slow growth
 #   stretches it.
-# - $Z_n \approx W m^n$ needs a large population. Where that is in doubt, use `gw.population_size`
-#   or `gw.hitting_time`.
+# - $Z_n \approx W m^n$ needs a large $m^n$ *and* large sizes. Many founders are not enough.
+#   `gw.predict` and `gw.hitting_time` need neither.
 
 # %% [markdown]
 # ## Exercises

@@ -21,7 +21,10 @@
 #
 # **In the paper** this is Section 4.5, with Figure 9.
 
-# %%
+# %% tags=["fold"]
+# Imports
+import itertools
+
 import numpy as np
 from scipy import linalg, special, stats
 
@@ -31,6 +34,7 @@ from gwlib.teaching import (
     COLORS,
     Slider,
     check,
+    diagram,
     explained,
     explore,
     figure,
@@ -48,7 +52,28 @@ from gwlib.teaching import (
 # $$
 # P(z) = \frac{(1 - c)z}{1 - cz}, \qquad m = \frac1{1 - c}.
 # $$
-#
+
+# %% tags=["fold"]
+# Code for the diagram
+with diagram(
+    "After each child, a parent goes on to another with chance c, or stops with chance 1 minus c.",
+    20,
+) as board:
+    chain = [
+        board.box(x, 15, words)
+        for x, words in ((12, "1 child"), (38, "2 children"), (64, "3 children"), (90, "…"))
+    ]
+    for k, (now, after) in enumerate(itertools.pairwise(chain)):
+        board.arrow(now, after, "c")
+        board.arrow(
+            now,
+            board.box(
+                12 + 26 * k, 3.5, ["p₁ = 1 − c", "p₂ = c (1 − c)", "p₃ = c² (1 − c)"][k], "C1"
+            ),
+            "stop",
+        )
+
+# %% [markdown]
 # Try $\varphi(z) = 1/(1 + z)$ in the Poincaré equation:
 #
 # $$
@@ -76,18 +101,19 @@ from gwlib.teaching import (
 
 # %%
 def forward_geometric(c, N):
+    """φ_0, ..., φ_N for the whole geometric law."""
     m, phi = 1 / (1 - c), np.zeros(N + 1)
     phi[:2] = 1, -1
     for n in range(2, N + 1):
-        known = phi[: n + 1]  # its last entry is still 0
-        right = linalg.solve_triangular(
-            np.eye(n + 1) - c * toeplitz_matrix(known), (1 - c) * known, lower=True
-        )
+        T = toeplitz_matrix(phi[: n + 1])  # phi[n] is still 0
+        right = linalg.solve_triangular(np.eye(n + 1) - c * T, (1 - c) * T[:, 0], lower=True)
         phi[n] = right[n] / (m**n - m)
     return phi
 
 
+# %%
 assert np.allclose(forward_geometric(0.9, 79), (-1) ** np.arange(80), rtol=1e-12, atol=0)
+forward_geometric(0.9, 5).round(12)
 
 # %% [markdown]
 # `gwlib` does the same for any law whose moments are finite, by expanding $P$ about 1 (Exercise
@@ -107,12 +133,16 @@ gw.solve_poincare(geometric[0.9], 79, "newton").coefficients[-6:].round(10)
 
 # %%
 def truncated(c, d):
+    """The geometric law, cut off after d children."""
     p = np.append(0, c ** np.arange(d))
     return gw.Offspring(p / p.sum())
 
 
 cut = {c: gw.solve_poincare(truncated(c, 79), 79, "newton") for c in geometric}
+cut[0.9].coefficients[:6].round(3)
 
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "The untruncated coefficients all have size 1. The truncated ones fall away, after about 20 for c = 0.7 and almost at once for c = 0.9.",
     2,
@@ -156,7 +186,8 @@ for c, newton in cut.items():
 # the $n$ at which a cut at degree $d$ removes half of the sum.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_cut(axes, n, d):
     k, law = np.arange(241), truncated(0.7, d)
     share = geometric[0.7].pmf(k) * 0.3**n * special.binom(np.maximum(k + n - 1, n), n)
@@ -181,7 +212,7 @@ explore(
     draw_cut,
     "A high moment is fed by large families. Once these lie beyond the cut, the coefficient collapses.",
     columns=2,
-    n=Slider("Coefficient n", [5, 10, 15, 20, 25, 30, 35, 40, 50, 60], start=30),
+    n=Slider("Coefficient n", [5, 10, 15, 20, 25, 30, 35, 40, 50, 60], start=30, still=[15, 40]),
     d=Slider("Largest family kept", [20, 40, 79, 120, 200], start=79),
 )
 
@@ -209,24 +240,26 @@ explore(
 #
 # The right half of Figure 9 measures the Kolmogorov distance to the true distribution $1 - e^{-x}$,
 # for $c = 0.7$. It compares the Laguerre fit, with the paper's $\beta = 0.2$, against the plain
-# alternative: simulate a million populations, and use $Z_g/m^g$ in place of $W$.
+# alternative: simulate a million populations, and use $Z_g/m^g$ in place of $W$. We fit both the
+# whole law and the truncated one. `gw.laguerre_fit` gets its moments by forward substitution, which
+# we have just seen agree with Newton's method.
 
 # %%
-law, m = geometric[0.7], 1 / 0.3
-x = np.linspace(0, 10, 100_001)
+law, m, x = geometric[0.7], 1 / 0.3, np.linspace(0, 10, 100_001)
 fits = {
-    "forward, whole law": gw.laguerre_fit(law, 0.2),
-    "Newton, 80 terms": gw.laguerre_fit(truncated(0.7, 79), 0.2),
+    "Laguerre, whole law": gw.laguerre_fit(law, 0.2),
+    "the same, truncated": gw.laguerre_fit(truncated(0.7, 79), 0.2),
 }
 fit_errors = {name: np.abs(fit.cdf(x) - stats.expon.cdf(x)).max() for name, fit in fits.items()}
 
-g = np.arange(1, 11)
-Z = gw.simulate(law, generations=10, runs=1_000_000)
+# %%
+g, Z = np.arange(1, 11), gw.simulate(law, generations=10, runs=1_000_000)
 sample_errors = [
     stats.ks_1samp(Z[:, k] / m**k, stats.expon.cdf, method="asymp").statistic for k in g
 ]
 
-# %%
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "The simulation's error falls for six generations and then levels off near one in a thousand. Both Laguerre fits are ten times better, and coincide."
 ) as ax:
@@ -280,7 +313,8 @@ table(
 # $|1 - \beta|^{40}$. **Predict** the best $\beta$, and the largest that works at all.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_weights(ax, beta):
     fit, j = gw.laguerre_fit(law, beta), np.arange(40)
     ax.semilogy(j, np.abs(fit.coefficients).clip(1e-14), "o", label="Laguerre fit")
@@ -298,9 +332,14 @@ explore(
     draw_weights,
     "The weights fall geometrically, fastest when beta is 1, and blow up as beta approaches 2.",
     beta=Slider(
-        "Rate β of the basis", [0.1, 0.2, 0.4, 0.6, 0.8, 1, 1.2, 1.4, 1.6, 1.8, 2, 2.2], start=0.2
+        "Rate β of the basis",
+        [0.1, 0.2, 0.4, 0.6, 0.8, 1, 1.2, 1.4, 1.6, 1.8, 2, 2.2],
+        start=0.2,
+        still=[0.2, 1.8],
     ),
 )
+
+# %%
 print(f"0.8 to the power 40 is {0.8**40:.1e}")
 
 # %% [markdown]
@@ -325,6 +364,8 @@ same_mean = {
     "negative binomial": gw.Offspring.negative_binomial(mean=2, dispersion=0.5),
 }
 
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "Three offspring laws with mean 2 and their densities of W. The most variable law has the largest atom.",
     3,

@@ -21,7 +21,9 @@
 #
 # **In the paper** there is no such section. This chapter goes beyond it.
 
-# %%
+# %% tags=["fold"]
+# Imports
+import itertools
 import timeit
 import warnings
 from functools import partial
@@ -36,7 +38,7 @@ from gwlib.teaching import (
     COLORS,
     Slider,
     check,
-    explained,
+    diagram,
     explore,
     figure,
     plot_density,
@@ -48,32 +50,37 @@ from gwlib.transform import laplace_transform
 # %% [markdown]
 # ## Where moments fail
 #
-# A molecule stays, and perhaps gains a copy, so $P(z) = 0.1z + 0.9z^2$ and $m = 1.9$.
+# A molecule stays, and perhaps gains a copy, so $P(z) = 0.1z + 0.9z^2$ and $m = 1.9$. To be fair to
+# the Laguerre fit, we try a range of $\beta$ and show it at its best.
 
 # %%
 pcr = gw.Offspring([0, 0.1, 0.9])
-with explained():
-    fit = gw.laguerre_fit(pcr)
+with warnings.catch_warnings(action="ignore"):  # every one of them warns
+    fit = min((gw.laguerre_fit(pcr, beta) for beta in range(1, 10)), key=lambda fit: fit.error)
 W = gw.limit(pcr)
+fit
 
+# %% tags=["fold"]
+# Code for the figure
 with figure(
-    "The true density for PCR has a tall peak near 1.1 and smaller ones to its left. The Laguerre sum misplaces the peak and swings wildly to its left."
+    "The true density for PCR has a tall peak near 1.1 and smaller ones to its left. The best Laguerre sum misplaces it, and ripples below zero."
 ) as ax:
     plot_histogram(ax, gw.simulate(pcr, 15)[:, -1] / 1.9**15, 1.6, bins=100)
     plot_density(ax, W, 1.6, label="accurate")
     ax.plot(x := np.linspace(0, 1.6, 300), fit.expansion(x), label="Laguerre sum")
-    ax.set(ylim=(-1.3, 2.7))
+    ax.set(ylim=(-0.3, 2.7))
 
 # %% [markdown]
-# The simulation leaves no doubt about which curve is right. A pencil explains its shape. If the
-# first cycle succeeds, the family is ahead by the factor $2/1.9$. If it fails, which happens one
-# time in ten, the family is a whole cycle behind for good, and $W$ is divided by $m$. That is the
-# small peak near 0.6. The shoulder near 0.9 holds the families in which one of the two molecules
-# failed in the second cycle.
+# The fit misplaces the main peak, exaggerates the others, and dips below 0. The simulation leaves
+# no doubt about which curve is right, and a pencil explains its shape. If the first cycle succeeds,
+# the family is ahead by the factor $2/1.9$. If it fails, which happens one time in ten, the family
+# is a whole cycle behind for good, and $W$ is divided by $m$. That is the small peak near 0.6. The
+# shoulder near 0.9 holds the families in which one of the two molecules failed in the second cycle.
 #
 # Perhaps the fit has the wrong moments? No:
 
-# %%
+# %% tags=["fold"]
+# Code for the table
 table(
     ["n", "true moment", "moment of the Laguerre sum"],
     [[n, W.moment(n), fit.moment(n)] for n in (1, 2, 3, 5, 10)],
@@ -81,13 +88,15 @@ table(
 )
 
 # %% [markdown]
-# Two very different curves share their moments to many digits. A moment averages the density
+# Two visibly different curves share their moments to many digits. A moment averages the density
 # against the smooth function $x^n$, and a wiggle averages out. To recover a narrow peak from
 # moments we would need very many of them, and chapter 4 showed that their rounding errors stop us
 # at about 40 terms. The information is there in principle, but it lies beyond the sixteenth digit.
 
 # %% [markdown]
 # ## Two obstacles near 0
+#
+# *This section is optional.*
 #
 # Even for gentle laws, the error of the fit fell only slowly with the number of terms. Two reasons
 # hide at the left end, where chapter 4 kept only the leading term.
@@ -109,7 +118,8 @@ table(
 # **Predict** whether the ripple is stronger when copying is reliable or when it is not.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_ripple(axes, efficiency):
     law = gw.Offspring([0, 1 - efficiency, efficiency])
     W, x = gw.limit(law), np.geomspace(1e-5, 1e-3, 600)
@@ -120,7 +130,7 @@ def draw_ripple(axes, efficiency):
     axes[1].set(
         title=f"the ripple spans {np.ptp(V) / V.mean():.2g}",
         xlabel="x",
-        ylabel="density / xᵅ, scaled to mean 1",
+        ylabel="V, scaled to mean 1",
         xlim=(1e-5, 1e-3),
         ylim=(0, 3),
     )
@@ -131,7 +141,10 @@ explore(
     "Divided by its power law, the density near 0 is periodic in log x. The ripple grows with the efficiency.",
     columns=2,
     efficiency=Slider(
-        "Chance of copying", [0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.93, 0.95], start=0.9
+        "Chance of copying",
+        [0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.93, 0.95],
+        start=0.9,
+        still=[0.6, 0.9],
     ),
 )
 
@@ -147,8 +160,9 @@ explore(
 # <details>
 # <summary>Answer</summary>
 #
-# The constant 1. That law is exceptional in having no ripple and a whole number for $\alpha$, which
-# is why a single Laguerre term can be exact for it.
+# The constant 1. That law is exceptional in having no ripple and no further powers: its density is
+# just $x^\alpha$ times an exponential, which is why a single Laguerre term can be exact for it. The
+# same holds for the gamma densities of Exercise 7.1, whose $\alpha$ is not a whole number.
 #
 # </details>
 
@@ -173,6 +187,7 @@ explore(
 
 # %%
 def transform(law, s):
+    """φ(s) for complex s, from a short series and the Poincaré equation."""
     series, m = Polynomial(gw.solve_poincare(law, 16, "forward").coefficients), law.mean()
     small = 0.1 * (1 - law.extinction_probability())  # the survivors' W is about 1 / (1 − q)
     n = int(np.log(max(np.abs(s).max(), small) / small) / np.log(m)) + 1
@@ -182,12 +197,13 @@ def transform(law, s):
     return value
 
 
-omega = np.linspace(0, 120, 1000)
-assert np.allclose(
-    transform(pcr, 1j * omega), laplace_transform(pcr, 1j * omega), rtol=0, atol=1e-11
-)
-
 # %%
+omega = np.linspace(0, 120, 1000)
+assert np.abs(transform(pcr, 1j * omega) - laplace_transform(pcr, 1j * omega)).max() < 1e-11
+print(transform(pcr, 3 + 40j).round(4))
+
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "The size of the transform along the imaginary axis falls quickly and smoothly for P1, and later and with bounces for PCR.",
     height=2.8,
@@ -203,9 +219,37 @@ with figure(
 # %% [markdown]
 # ## Inversion
 #
-# Now we go from the transform back to the density. First remove the atom:
-# $\hat f(s) = \varphi(s) - q$ is the transform of $f$ alone. Damp the density by $e^{-ax}$, and
-# wrap it round a circle of circumference $L$:
+# Now we go from the transform back to the density. The formula that we are heading for needs
+# $\varphi$ at evenly spaced points on one vertical line. If you will take it on trust, skip from
+# this picture to the next cell of code.
+
+# %% tags=["fold"]
+# Code for the diagram
+with diagram(
+    "In the complex plane, the Taylor series covers a small disc. Each point of the vertical line of inversion is reached from that disc by multiplying by m repeatedly.",
+    38,
+) as board:
+    board.arrow((8, 9), (70, 9))
+    board.arrow((24, 1), (24, 37))
+    board.text(70, 6.5, "Re s")
+    board.text(20, 35, "Im s")
+    angle = np.linspace(0, 2 * np.pi, 80)
+    board.ax.fill(24 + 6 * np.cos(angle), 9 + 6 * np.sin(angle), color="C2", alpha=0.25)
+    board.text(9, 16.5, "here the Taylor\nseries is exact", color="C2")
+    board.line(56, [1, 37], "C0", linestyle="--")
+    board.dots(56, 9 + 6 * np.arange(-1, 5))
+    for k, name in enumerate(["s₀", "s₁", "s₂", "s₃", "s₄"]):
+        board.text(59, 10.5 + 6 * k, name)
+    points = [(24 + 32 * shrink, 9 + 24 * shrink) for shrink in (0.125, 0.25, 0.5, 1)]
+    board.dots(*np.transpose(points[:3]), "C1")
+    for before, after in itertools.pairwise(points):
+        board.arrow(before, after, "P", bend=0.25, color="C5")
+    board.text(44, 17.5, "s₄ / m")
+    board.text(65, 27, "the line of inversion,\nRe s = a", ha="left", color="C0")
+
+# %% [markdown]
+# First remove the atom: $\hat f(s) = \varphi(s) - q$ is the transform of $f$ alone. Damp the
+# density by $e^{-ax}$, and wrap it round a circle of circumference $L$:
 #
 # $$
 # h(x) = \sum_{j \ge 0} e^{-a(x + jL)} f(x + jL), \qquad 0 < x < L.
@@ -233,38 +277,54 @@ with figure(
 # $$
 #
 # The series converges slowly, but it alternates, so its partial sums swing evenly about the limit.
-# Averaging the last dozen with binomial weights cancels the swing. That trick is **Euler
-# summation**, and the whole method is known by the names of Abate and Whitt.
+# Averaging neighbours cancels most of the swing, and we can average again. Try it on
+# $1 - \tfrac12 + \tfrac13 - \tfrac14 + \dots$, whose sum is $\log 2$.
+
+# %%
+sums = np.cumsum([1, -1 / 2, 1 / 3, -1 / 4, 1 / 5])
+while len(sums):
+    print(sums.round(3))
+    sums = (sums[:-1] + sums[1:]) / 2
+print(f"log 2 = {np.log(2):.3f}")
+
+# %% [markdown]
+# Five terms have given two digits, which the plain sums need hundreds of terms to reach. Repeated
+# averaging weights the partial sums binomially, here as 1, 4, 6, 4, 1. That trick is **Euler
+# summation**. We apply it to the last dozen sums, and have the method of Abate and Whitt.
 
 
 # %%
 def invert(f_hat, x, terms=40, A=20):
+    """The function whose Laplace transform is f_hat, at one point x or an array of them."""
     k = np.arange(terms + 12)
-    series = (-1) ** k * f_hat((A + 2j * np.pi * k) / (2 * x[:, None])).real
-    series[:, 0] /= 2
-    last_sums = np.cumsum(series, axis=1)[:, -12:]
+    series = (-1) ** k * f_hat(np.multiply.outer(1 / (2 * x), A + 2j * np.pi * k)).real
+    series[..., 0] /= 2
+    last_sums = np.cumsum(series, axis=-1)[..., -12:]
     return np.exp(A / 2) / x * (last_sums @ stats.binom.pmf(range(12), 11, 0.5))
 
 
-x = np.linspace(0.02, 1.6, 300)
-assert np.allclose(invert(lambda s: 1 / (1 + s), x), np.exp(-x), rtol=0, atol=1e-8)
+# %%
+print(f"{invert(lambda s: 1 / (1 + s), 2.0):.7f}  {np.exp(-2.0):.7f}")
 
 # %% [markdown]
 # It passes the one test for which we know the answer. Now for PCR, where $q = 0$. **Predict** how
 # the number of terms needed changes when the efficiency rises to 0.99.
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 limits = {e: gw.limit(gw.Offspring([0, 1 - e, e])) for e in (0.7, 0.9, 0.99)}
 
 
 def draw_inversion(axes, terms, efficiency):
     truth, x = limits[efficiency], np.linspace(0.3, 1.4, 221)
     density = invert(lambda s: transform(truth.law, s), x, terms)
-    axes[0].plot(x, truth.pdf(x), label="accurate")
+    with warnings.catch_warnings(action="ignore"):  # of densities far too small to see
+        accurate = truth.pdf(x)
+    axes[0].plot(x, accurate, label="accurate")
     axes[0].plot(x, density, "--", label="invert")
     axes[0].set(xlabel="x", ylabel="density", xlim=(0.3, 1.4), ylim=(-1, 10))
     axes[0].legend(loc="upper left")
-    axes[1].semilogy(x, np.abs(density - truth.pdf(x)), color=COLORS["invert"], linewidth=1)
+    axes[1].semilogy(x, np.abs(density - accurate), color=COLORS["invert"], linewidth=1)
     axes[1].set(xlabel="x", ylabel="error", xlim=(0.3, 1.4), ylim=(1e-12, 100))
 
 
@@ -272,7 +332,9 @@ explore(
     draw_inversion,
     "With more terms the inverted density sharpens onto the true one, and the error drops to about a billionth.",
     columns=2,
-    terms=Slider("Terms before the last dozen", [1, 5, 10, 20, 40, 80, 160, 320], start=5),
+    terms=Slider(
+        "Terms before the last dozen", [1, 5, 10, 20, 40, 80, 160, 320], start=5, still=[1, 160]
+    ),
     efficiency=Slider("Chance of copying", limits, start=0.9),
 )
 
@@ -304,6 +366,8 @@ explore(
 # - Towards 0 it uses a ladder of windows, each smaller than the last by a power of $m$. By the
 #   Poincaré equation, one rung's transform values are $P$ of the last one's, so they are almost
 #   free. When the rungs repeat, it has found the ripple, and stops.
+# - For a value far out in a tail, it moves the line of inversion to suit that $x$, and so keeps six
+#   digits down to probabilities of $10^{-100}$.
 # - It stores the result as short polynomial pieces, and estimates its own error.
 #
 # To finish, here is every method of this book on one chart. For each we time everything from the
@@ -311,7 +375,8 @@ explore(
 # so our own `invert` can take part too.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the contestants
 def simulated_cdf(law, x, runs):
     sample = gw.simulate(law, 12, runs)[:, -1] / law.mean() ** 12
     return np.searchsorted(np.sort(sample), x, "right") / runs
@@ -335,7 +400,8 @@ contestants = {  # each with the sizes to try
 }
 
 
-# %% tags=["timing"]
+# %% tags=["fold", "timing"]
+# Code for the figure
 def milliseconds(work):
     return 1000 * min(timeit.repeat(work, number=1, repeat=2))
 
@@ -492,7 +558,7 @@ check(cdf_by_inversion)
 #
 # ```python
 # def cdf_by_inversion(law, x):
-#     return invert(lambda s: transform(law, s) / s, np.array([x]))[0]
+#     return invert(lambda s: transform(law, s) / s, x)
 #
 #
 # check(cdf_by_inversion)

@@ -21,11 +21,22 @@
 #
 # **In the paper** epidemics are not treated. This chapter applies the forecasts of its Section 1.1.
 
-# %%
+# %% tags=["fold"]
+# Imports
 import numpy as np
 
 import gwlib as gw
-from gwlib.teaching import COLORS, Slider, check, explained, explore, figure, plot_law, table
+from gwlib.teaching import (
+    COLORS,
+    Slider,
+    check,
+    diagram,
+    explained,
+    explore,
+    figure,
+    plot_law,
+    table,
+)
 
 # %% [markdown]
 # ## Superspreading
@@ -56,14 +67,15 @@ plague = gw.Offspring.negative_binomial(mean=1.32, dispersion=1.37)  # pneumonic
 even = gw.Offspring.poisson(1.63)
 diseases = {"SARS": sars, "Poisson, same mean": even, "plague": plague}
 
+# %%
 rng = np.random.default_rng(0)
 infected = np.sort(rng.poisson(rng.gamma(0.16, 1.63 / 0.16, 200_000)))  # the model, as described
 assert np.isclose(np.mean(infected == 0), sars.pmf(0), atol=0.005)
-print(
-    f"SARS: {sars.pmf(0):.0%} infect nobody, and the top 10% cause {infected[-20_000:].sum() / infected.sum():.0%} of infections."
-)
+top = infected[-20_000:].sum() / infected.sum()
+print(f"SARS: {sars.pmf(0):.0%} infect nobody, and the top 10% cause {top:.0%} of infections.")
 
-# %%
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "Most SARS cases infect nobody and a few infect many. With a Poisson law of the same mean, most infect one or two.",
     3,
@@ -87,7 +99,8 @@ with figure(
 # **Predict** whether superspreading makes take-off more likely or less, for the same mean.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def take_off_curve(dispersion):
     laws = [gw.Offspring.negative_binomial(mean=R, dispersion=dispersion) for R in means]
     return [1 - law.extinction_probability() for law in laws]
@@ -118,7 +131,10 @@ explore(
     "The smaller the dispersion, the lower the chance of take-off at every reproduction number.",
     columns=2,
     dispersion=Slider(
-        "Dispersion κ", [0.02, 0.05, 0.1, 0.16, 0.3, 0.5, 1, 2, 5, 10, 100], start=0.16
+        "Dispersion κ",
+        [0.02, 0.05, 0.1, 0.16, 0.3, 0.5, 1, 2, 5, 10, 100],
+        start=0.16,
+        still=[10, 0.16],
     ),
 )
 
@@ -129,6 +145,10 @@ explore(
 
 # %%
 limits = {name: gw.limit(law) for name, law in diseases.items()}
+limits["SARS"]
+
+# %% tags=["fold"]
+# Code for the table
 rows = [[name, 1 - W.atom, W.given_survival().mean()] for name, W in limits.items()]
 table(["", "chance of take-off", "mean of W given take-off"], rows, "s .2f .1f")
 
@@ -153,7 +173,11 @@ table(["", "chance of take-off", "mean of W given take-off"], rows, "s .2f .1f")
 # %%
 cases = gw.simulate(sars, generations=25, runs=20_000)
 took_off, n = cases[cases[:, -1] > 0, :13], np.arange(13)
+factors = took_off[:, 1:].mean(axis=0) / took_off[:, :-1].mean(axis=0)
+print("growth factors of the survivors:", factors[:5].round(1))
 
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "Outbreaks that take off leap ahead of the mean in the first generations and then run parallel to it. Their growth factor falls to 1.63.",
     2,
@@ -162,12 +186,9 @@ with figure(
     axes[0].semilogy(n, 1.63**n, color="C0", label="mⁿ")
     axes[0].semilogy(n, 1.63**n / (1 - limits["SARS"].atom), "--", color="C1", label="mⁿ / (1 − q)")
     axes[0].set(xlabel="generation n", ylabel="new cases")
-    factors = took_off[:, 1:].mean(axis=0) / took_off[:, :-1].mean(axis=0)
     axes[1].plot(n[1:], factors, "o-", label="simulation")
     axes[1].axhline(1.63, color="C0", label="m")
     axes[1].set(xlabel="generation n", ylabel="growth since the last generation", ylim=(0, None))
-
-print("growth factors of the survivors:", factors[:5].round(1))
 
 # %% [markdown]
 # The first case of a surviving outbreak infects about 9 people on average, not 1.63, because a
@@ -185,12 +206,17 @@ print("growth factors of the survivors:", factors[:5].round(1))
 # rounded up. Planning with the mean amounts to putting $W = 1$.
 
 # %%
+times = {name: gw.establishment_time(W, 100) for name, W in limits.items()}
+times["SARS"]
+
+# %% tags=["fold"]
+# Code for the table
 u = [0.05, 0.5, 0.95]
 rows = [
     [
         name,
         np.log(100) / np.log(law.mean()),
-        tuple(np.ceil(gw.establishment_time(limits[name], 100).ppf(u))),
+        tuple(np.ceil(times[name].ppf(u))),
         tuple(gw.hitting_time(law, 100).ppf(u)),
     ]
     for name, law in diseases.items()
@@ -200,8 +226,11 @@ table(["generations to 100", "with W = 1", "from W: 5%, 50%, 95%", "exact"], row
 # %% [markdown]
 # The approximation is within a generation of the exact law. With the same reproduction number, a
 # SARS outbreak typically gets there in 6 generations and the Poisson one in 10, and one SARS
-# outbreak in twenty takes only 3. Superspreading makes outbreaks rarer and more explosive. To turn
-# generations into days, multiply by the mean time between one infection and the next.
+# outbreak in twenty takes only 3. Superspreading makes outbreaks rarer and more explosive.
+#
+# > **Do not turn generations into days by multiplying** by the mean time between infections. Those
+# > times vary, so generations overlap. The quick chains breed first and come to dominate, and the
+# > outbreak runs ahead of that estimate. [Chapter 14](14_days.ipynb) counts days properly.
 #
 # Reports usually give the *total* so far. That is about
 # $W(1 + m + \dots + m^n) \approx W m^{n}\, m/(m - 1)$, so a total of 100 corresponds to the smaller
@@ -210,12 +239,8 @@ table(["generations to 100", "with W = 1", "from W: 5%, 50%, 95%", "exact"], row
 # %%
 total = cases[cases[:, -1] > 0].cumsum(axis=1)
 simulated = np.quantile(np.argmax(total >= 100, axis=1), u, method="inverted_cdf")
-predicted = np.ceil(gw.establishment_time(limits["SARS"], 100 * 0.63 / 1.63).ppf(u))
-table(
-    ["SARS: generations to a total of 100", "5%, 50%, 95%"],
-    [["from W", tuple(predicted)], ["simulated", tuple(simulated)]],
-    "s .0f",
-)
+from_W = np.log(100 * 0.63 / 1.63 / limits["SARS"].given_survival().isf(u)) / np.log(1.63)
+print("generations to a total of 100. From W:", np.ceil(from_W), " Simulated:", simulated)
 
 # %% [markdown]
 # The median is right, but the range is too wide. A total of 100 is reached while each generation
@@ -230,25 +255,26 @@ table(
 # introduction and five: the chance of an outbreak, or its timing.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_introductions(axes, k):
-    W, t, counts = gw.limit(sars, founders=k), np.linspace(0, 16, 300), np.arange(1, 51)
-    tau = gw.establishment_time(W, 100)
+    chance, T = 1 - sars.extinction_probability() ** k, gw.hitting_time(sars, 100, founders=k)
+    n, counts = np.arange(17), np.arange(1, 51)
     axes[0].plot(counts, 1 - sars.extinction_probability() ** counts)
-    axes[0].plot(k, 1 - W.atom, "ko")
+    axes[0].plot(k, chance, "ko")
     axes[0].set(
-        title=f"takes off: {1 - W.atom:.0%}",
+        title=f"takes off: {chance:.0%}",
         xlabel="introductions",
         ylabel="chance of take-off",
         ylim=(0, 1.03),
     )
-    axes[1].fill_between(t, tau.pdf(t), color="C0", alpha=0.7)
+    axes[1].bar(n, T.pmf(n), color="C0", alpha=0.7)
     axes[1].set(
-        title=f"median {tau.median():.1f} generations",
+        title=f"median {T.median():.0f} generations",
         xlabel="generations to 100 new cases",
-        ylabel="density",
+        ylabel="probability",
         xlim=(0, 16),
-        ylim=(0, 0.4),
+        ylim=(0, 0.5),
     )
 
 
@@ -256,7 +282,7 @@ explore(
     draw_introductions,
     "More introductions raise the chance of take-off at once, and bring the outbreak forward only later.",
     columns=2,
-    k=Slider("Imported cases", [1, 2, 3, 5, 8, 12, 20, 30, 50], start=5),
+    k=Slider("Imported cases", [1, 2, 3, 5, 8, 12, 20, 30, 50], start=5, still=[1, 30]),
 )
 
 # %% [markdown]
@@ -275,23 +301,49 @@ explore(
 #   negative binomial, with the smaller mean.
 # - **Some completely.** A share $c$ of cases is isolated in time and infects nobody. The others
 #   carry on as before.
-#
-# **Predict** which does more to prevent take-off. Near $m = 1$ the variance of $W$ is huge, and 100
-# cases are too few for $\tau_{100}$ to be trusted, so here we use the exact law of the time.
+
+# %% tags=["fold"]
+# Code for the diagram
+with diagram(
+    "Two ways to halve transmission: every case loses half its infections, or half the cases lose them all.",
+    21,
+) as board:
+    for left, title, kept in (
+        (0, "everyone a little", [1, 0, 1, 0, 0, 1, 0, 1]),
+        (52, "some completely", [1, 1, 1, 1, 0, 0, 0, 0]),
+    ):
+        board.text(left + 24, 19, title)
+        for i, passes in enumerate(kept):
+            case, contact = left + 12 + 24 * (i // 4), left + 4.5 + 5 * i + 4 * (i // 4)
+            board.line(
+                [case, contact],
+                [14, 4],
+                "C0" if passes else "grey",
+                linestyle="-" if passes else ":",
+            )
+            board.dots(case, 14)
+            board.dots(contact, 4, "C0" if passes else "grey", marker="o" if passes else "x")
+
+# %% [markdown]
+# **Predict** which does more to prevent take-off.
 
 
 # %%
-def controlled(c):
-    everyone = gw.Offspring.negative_binomial(mean=(1 - c) * 1.63, dispersion=0.16)
-    p = (1 - c) * sars.pmf(np.arange(500))  # the rest is below rounding error
+def controlled(R, dispersion, c):
+    """The two laws that remain when the share c of transmission is removed."""
+    everyone = gw.Offspring.negative_binomial(mean=(1 - c) * R, dispersion=dispersion)
+    before = gw.Offspring.negative_binomial(mean=R, dispersion=dispersion)
+    p = (1 - c) * before.pmf(np.arange(500))  # the rest is below rounding error
     p[0] += c
     return {"everyone a little": everyone, "some completely": gw.Offspring(p)}
 
 
+# %% tags=["fold"]
+# Code for the slider
 def draw_control(axes, percent):
     n = np.arange(41)
-    for name, law in controlled(percent / 100).items():
-        axes[0].bar(name.replace(" ", "\n", 1), 1 - gw.limit(law).atom, 0.6)
+    for name, law in controlled(1.63, 0.16, percent / 100).items():
+        axes[0].bar(name.split()[0], 1 - gw.limit(law).atom, 0.6)
         axes[1].plot(n, gw.hitting_time(law, 100).pmf(n), ".-", label=name)
     axes[0].set(
         title=f"m = {law.mean():.2f}",
@@ -308,7 +360,7 @@ explore(
     draw_control,
     "Isolating some cases completely prevents more outbreaks than reducing everyone's transmission, but those that escape are faster.",
     columns=2,
-    percent=Slider("Transmission removed (%)", range(0, 41, 5), start=20),
+    percent=Slider("Transmission removed (%)", range(0, 41, 5), start=20, still=[10, 30]),
 )
 
 # %% [markdown]
@@ -321,24 +373,35 @@ explore(
 # <details>
 # <summary>Answer</summary>
 #
-# Removing 40% leaves a mean below 1. Every chain then dies out, so there is no head start and no
+# It leaves a mean below 1. Every chain then dies out, so there is no head start and no
 # time to take-off.
 #
 # </details>
 
 # %% [markdown]
-# ## Where the model ends
-#
-# Many real outbreaks are like that from the start. The same source gives a mean of 0.94 for SARS in
-# Beijing. It has no $W$, but it is not harmless: a chain can grow large before it dies.
+# Real control comes late. Suppose that it starts in generation 5 of an outbreak that is still
+# going, and cuts the mean to 0.7. The cases of that generation are simply the founders of a new
+# phase.
 
 # %%
-beijing = gw.Offspring.negative_binomial(mean=0.94, dispersion=0.17)
+so_far = gw.predict(sars, generation=5, given="alive")
+after = gw.Offspring.negative_binomial(mean=0.7, dispersion=0.16)
+for n in (5, 10, 20):
+    print(f"still going {n} generations later: {gw.predict(after, n, founders=so_far).sf(0):.0%}")
+
+# %% [markdown]
+# The end is certain, but it is not quick.
+#
+# ## Where the model ends
+#
+# Some infections never have a mean above 1. The same source gives 0.32, with a dispersion of 0.58,
+# for mpox in Zaire. It has no $W$, but it is not harmless: a chain can grow before it dies.
+
+# %%
+mpox = gw.Offspring.negative_binomial(mean=0.32, dispersion=0.58)
 with explained():
-    gw.limit(beijing)
-print(
-    f"One chain in {1 / gw.hitting_time(beijing, 20).chance:.0f} has a generation of 20 cases or more."
-)
+    gw.limit(mpox)
+print(f"One chain in {1 / gw.hitting_time(mpox, 5).chance:.0f} has a generation of 5 or more.")
 
 # %% [markdown]
 # At the other end, the model assumes an endless supply of susceptible people, and that nobody

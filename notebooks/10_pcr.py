@@ -10,74 +10,117 @@
 # # 10. Counting molecules with PCR
 #
 # The polymerase chain reaction, or PCR, copies DNA. A machine holds a plate of tiny tubes, called
-# *wells*, has an enzyme copy the DNA in each again and again, and reports the cycle at which there
-# is enough to glow. An early glow means that there were many molecules to begin with. But suppose
-# that there were only a few. Can we tell three from four?
+# *wells*, has an enzyme copy the DNA in each again and again, and reports the **threshold cycle**
+# $C_t$ at which there is enough to glow. An early glow means that there were many molecules to
+# begin with. How many, and how sure can we be?
 #
-# **You will learn** to turn a threshold cycle into a likelihood and a confidence interval for the
-# number of molecules, and to see when the usual normal approximation fails.
+# **You will learn** where the scatter in real wells comes from, and to turn their threshold cycles
+# into an interval for the number of molecules that holds as often as it claims.
 #
 # **You need** $W(k)$ from [chapter 1](01_branching.ipynb), the change of variable in
 # [chapter 6](06_birds.ipynb), and the idea of a confidence interval.
 #
 # **In the paper** this application is proposed at the end of Section 1.1, and not carried out.
 
-# %%
+# %% tags=["fold"]
+# Imports
 import numpy as np
 from scipy import stats
 
 import gwlib as gw
 from gwlib import pcr
-from gwlib.teaching import COLORS, Slider, check, explained, explore, figure, table
+from gwlib.teaching import COLORS, Slider, check, diagram, explore, figure, table
 
 # %% [markdown]
+# ## Real wells
+#
+# Here is a dilution series from the US Geological Survey: the SVC assay of Merkes and co-authors
+# (2019), doi:10.5066/P9GT00GB. It has 96 wells at each of six
+# concentrations. A well that never crossed the threshold has no value.
+
+# %%
+copies, ct = np.genfromtxt("data/qpcr-standards.csv", delimiter=",", skip_header=1, unpack=True)
+real = {int(stated): ct[copies == stated] for stated in np.unique(copies)}
+real[5][:8]
+
+# %% tags=["fold"]
+# Code for the figure
+with figure(
+    "Real threshold cycles fall along a line against the logarithm of the copies, and spread out as the copies get few."
+) as ax:
+    ax.semilogx(
+        copies * np.exp(np.linspace(-0.12, 0.12, 96)[np.arange(len(ct)) % 96]), ct, ".", alpha=0.5
+    )
+    ax.set(xlabel="stated copies a well", ylabel="threshold cycle", ylim=(25, 42))
+
+rows = [
+    [stated, np.isfinite(wells).sum(), np.nanmedian(wells), np.nanstd(wells)]
+    for stated, wells in real.items()
+]
+table(
+    ["copies", "wells that crossed, of 96", "median Ct", "standard deviation"], rows, ",d d .1f .2f"
+)
+
+# %% [markdown]
+# Ten times the copies brings the glow a little over three cycles forward. The spread grows as the
+# copies fall, and at the low end many wells stay dark. (One very late well is off the top of the
+# picture, and inflates the first row's spread.) We shall explain most of this, though not all.
+#
 # ## A threshold cycle measures W
 #
 # In each cycle, each molecule is copied with probability $p$, the **efficiency**. So
 # $P(z) = (1 - p)z + pz^2$ and $m = 1 + p$. Laboratories often quote $m$ instead; in the dilution
 # data published by the RDML consortium it is close to 1.9.
-#
+
+# %% tags=["fold"]
+# Code for the diagram
+with diagram(
+    "A lone molecule that is copied in every cycle, and one that misses its first. The second is one cycle behind for ever.",
+    27,
+) as board:
+    for centre, title, counts in (
+        (32, "copied every time", [1, 2, 4, 8]),
+        (76, "misses the first cycle", [1, 1, 2, 4]),
+    ):
+        board.text(centre, 25, title)
+        rows = [
+            centre + 36 * counts[-1] / 8 * ((np.arange(count) + 0.5) / count - 0.5)
+            for count in counts
+        ]
+        for cycle, row in enumerate(rows):
+            board.dots(row, 21 - 6 * cycle, "C5" if (cycle, len(row)) == (1, 1) else "C0")
+            board.text(6, 21 - 6 * cycle, f"cycle {cycle}", color="grey")
+            for i, x in enumerate(row if cycle else []):
+                board.line(
+                    [rows[cycle - 1][i * counts[cycle - 1] // len(row)], x],
+                    [27 - 6 * cycle, 21 - 6 * cycle],
+                )
+
+# %% [markdown]
 # If copying never failed, $k$ molecules would become $k\,2^n$. They would reach a threshold of $K$
 # molecules at cycle $\log_2(K/k)$, and we could read off $k$ exactly. In truth they become about
-# $W(k)\,m^n$. The machine interpolates between cycles, and reports the **threshold cycle**
+# $W(k)\,m^n$. The machine interpolates between cycles, and reports
 #
 # $$
 # C_t = \frac{\log K - \log W(k)}{\log m}.
 # $$
 #
 # This is the establishment time of chapter 6. Turned round, it says that the machine measures
-# $W(k) = K m^{-C_t}$, and the question is what that tells us about $k$. We take $p = 0.9$ and, for
-# illustration, $K = 10^{10}$. All the wells in this chapter are simulated.
+# $W(k) = K m^{-C_t}$. We begin with an ideal machine, for which we know that $p = 0.9$ and
+# $K = 10^{10}$, and simulate its wells.
+
+
+# %%
+def threshold_cycles(law, K, founders, wells, seed):
+    """Run 40 cycles from at least one molecule, and interpolate the crossing as a machine does."""
+    logs = np.log(gw.simulate(law, 40, wells, founders, seed))
+    return np.array([np.interp(np.log(K), row, np.arange(41)) for row in logs])
+
 
 # %%
 p, K, m = 0.9, 1e10, 1.9
 law, settings = gw.Offspring([0, 1 - p, p]), {"efficiency": p, "threshold": K}
-
-
-def threshold_cycles(founders, wells, seed):
-    """Run 40 cycles, and interpolate the crossing as a machine does."""
-    with np.errstate(divide="ignore"):  # an empty well never crosses
-        logs = np.log(gw.simulate(law, 40, wells, founders, seed))
-    return np.array(
-        [np.interp(np.log(K), row, np.arange(41)) if row[0] >= 0 else np.inf for row in logs]
-    )
-
-
-with figure(
-    "Amplification curves from 1, 2, 4 and 8 molecules. Those from one molecule are widely scattered, and neighbouring groups nearly touch."
-) as ax:
-    for i, k in enumerate((1, 2, 4, 8)):
-        ax.plot(gw.simulate(law, 40, 15, k, rng=k).T, color=f"C{i}", linewidth=0.8)[0].set_label(
-            f"k = {k}"
-        )
-    ax.axhline(K, linestyle=":", color="grey", label="threshold")
-    ax.set(xlabel="cycle", ylabel="molecules", yscale="log", xlim=(30, 39), ylim=(1e9, 1e11))
-    ax.legend(loc="lower right")
-
-# %% [markdown]
-# We show only the cycles near the threshold. The curves are parallel, because their luck was spent
-# in the first few cycles. Doubling $k$ moves a bundle about one cycle to the left, and also
-# tightens it.
+threshold_cycles(law, K, founders=1, wells=8, seed=0).round(1)
 
 # %% [markdown]
 # ## The usual approximation, and the truth
@@ -95,25 +138,28 @@ with figure(
 
 # %%
 def normal_approximation(k, p):
+    """The normal law with the mean and variance of W(k)."""
     return stats.norm(k, np.sqrt(k * (1 - p) / (1 + p)))
 
 
-def cycle_density(W, ct, m):
+def cycle_density(W, ct, m, K):
+    """The density of the threshold cycle, when the head start has the law W."""
     w = K * m**-ct
     return W.pdf(w) * w * np.log(m)
 
 
+# %%
 limits = {k: gw.limit(law, founders=k) for k in range(1, 23)}
-assert np.isclose(
-    np.log(cycle_density(limits[3], 34.2, m)), pcr.log_likelihood(34.2, 3, **settings)
-)
+by_hand = np.log(cycle_density(limits[3], 34.2, m, K))
+print(f"{by_hand:.6f}  {pcr.log_likelihood(34.2, 3, **settings):.6f}")
 
 # %% [markdown]
 # **Predict** on which side the normal approximation fails: do wells come unexpectedly early, or
 # unexpectedly late?
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_cycles(axes, k, efficiency):
     m, late = 1 + efficiency, np.linspace(-4, 10, 500)
     W, normal = (
@@ -123,8 +169,8 @@ def draw_cycles(axes, k, efficiency):
     spread = normal.std() / (k * np.log(m))  # roughly the standard deviation of Ct
     ct = np.log(K / k) / np.log(m) + spread * late
     for ax in axes:
-        ax.plot(late, spread * cycle_density(W, ct, m), label="accurate")
-        ax.plot(late, spread * cycle_density(normal, ct, m), "--", label="normal")
+        ax.plot(late, spread * cycle_density(W, ct, m, K), label="accurate")
+        ax.plot(late, spread * cycle_density(normal, ct, m, K), "--", label="normal")
         ax.set(xlabel="lateness, in standard deviations", ylabel="density", xlim=(-4, 10))
     axes[0].set(title=f"one standard deviation is {spread:.2f} cycles", ylim=(0, 1))
     axes[1].set(yscale="log", ylim=(1e-6, 3))
@@ -134,7 +180,7 @@ explore(
     draw_cycles,
     "The true density of the threshold cycle has a long, bumpy tail of late wells that the normal approximation misses.",
     columns=2,
-    k=Slider("Molecules at the start", [1, 2, 3, 5, 10, 20], start=1),
+    k=Slider("Molecules at the start", [1, 2, 3, 5, 10, 20], start=1, still=[1, 10]),
     efficiency=Slider("Efficiency", [0.7, 0.8, 0.9, 0.95], start=0.9),
 )
 
@@ -169,40 +215,41 @@ explore(
 
 
 # %%
-def plausible(ct, candidates, tail=0.05):
-    return [k for k, W in candidates.items() if tail <= W.cdf(K * m**-ct) <= 1 - tail]
+def plausible(w, candidates, tail=0.05):
+    """Each k for which the observed w is in neither tail of W(k)."""
+    return [k for k, W in candidates.items() if tail <= W.cdf(w) <= 1 - tail]
 
 
-result = pcr.estimate(33.5, **settings)
-assert result.interval == (min(plausible(33.5, limits)), max(plausible(33.5, limits)))
-result
+plausible(K * m**-32.0, limits), pcr.estimate(32.0, **settings)
 
 # %% [markdown]
 # **Predict** whether the interval holds more values of $k$ for an early well or a late one.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_likelihood(ax, ct):
     k = np.array(list(limits))
-    accurate = np.array([cycle_density(W, ct, m) for W in limits.values()])
-    normal = cycle_density(normal_approximation(k, p), ct, m)
+    accurate = np.array([cycle_density(W, ct, m, K) for W in limits.values()])
+    normal = cycle_density(normal_approximation(k, p), ct, m, K)
     ax.bar(k - 0.17, accurate / accurate.max(), 0.34, color=COLORS["accurate"], label="accurate")
     ax.bar(k + 0.17, normal / normal.max(), 0.34, color="C1", label="normal")
     low, high = pcr.estimate(ct, **settings).interval
     ax.axvspan(low - 0.45, high + 0.45, color="C0", alpha=0.15, zorder=0, label="90% interval")
     ax.set(
         xlabel="molecules at the start, k",
-        ylabel="likelihood, relative to the best",
+        ylabel="relative likelihood",
         xticks=[1, 5, 10, 15, 20],
-        xlim=(0.3, 27),
-        ylim=(0, 1.05),
+        xlim=(0.3, 22.7),
+        ylim=(0, 1.9),
+        yticks=[0, 0.5, 1],
     )
 
 
 explore(
     draw_likelihood,
     "A late threshold cycle points to one small copy number; an earlier one is consistent with several neighbouring numbers.",
-    ct=Slider("Threshold cycle", np.arange(31.25, 37.1, 0.25), start=33.5),
+    ct=Slider("Threshold cycle", np.arange(31.25, 37.1, 0.25), start=33.5, still=[35.0, 31.5]),
 )
 
 # %% [markdown]
@@ -220,140 +267,151 @@ explore(
 # simulated cycle by cycle, with no use of $W$.
 
 # %%
-rows = []
-for k in (1, 2, 5, 12):
-    w = K * m ** -threshold_cycles(k, 20_000, seed=k)
-    chances = [model.cdf(w) for model in (limits[k], normal_approximation(k, p))]
-    rows.append(
-        [k, *(share for F in chances for share in (np.mean(F < 0.005), np.mean(F > 0.995)))]
-    )
-
-table(["true k", "W(k): too late", "too early", "normal: too late", "too early"], rows, "d .1%")
+for k in (1, 2, 5):
+    w = K * m ** -threshold_cycles(law, K, k, 20_000, seed=k)
+    for name, model in (("W(k)", limits[k]), ("normal", normal_approximation(k, p))):
+        late, early = np.mean(model.cdf(w) < 0.005), np.mean(model.cdf(w) > 0.995)
+        print(f"k = {k}, {name:6}: too late {late:.1%}, too early {early:.1%}")
 
 # %% [markdown]
 # With $W(k)$ both rates are as promised. The normal approximation rejects the truth two or three
-# times too often on the late side, and almost never on the early side. The two faults partly cancel
-# in the total, which would hide them. It improves with $k$, but slowly.
+# times too often on the late side, and almost never on the early side.
 #
-# The best guess of `pcr.estimate` is the $k$ that puts the observation nearest to its median. The
-# interval always includes it, and so is never empty, which can only raise the coverage. Here is the
-# function itself, on 150 wells for each $k$.
-
-# %%
-rows = []
-for k in (1, 3, 4, 5):
-    results = [pcr.estimate(ct, **settings) for ct in threshold_cycles(k, 150, seed=0)]
-    low, high, best = np.transpose([(*result.interval, result.copies) for result in results])
-    rows.append([k, np.mean((low <= k) & (k <= high)), np.mean(best == k)])
-table(["true k", "the 90% interval holds it", "the best guess is right"], rows, "d .0%")
-
-# %% [markdown]
-# So can we tell three from four? From a single well, about three times in four. One from two is
-# nearly certain, and beyond five we should quote the interval.
-
-# %% [markdown]
+# So much for the ideal machine. Real wells have three more sources of doubt, and each is larger.
+#
 # ## Poisson loading
 #
 # A pipette does not deliver exactly $k$ molecules. From a well-mixed sample it takes a Poisson
-# number, whose mean $\lambda$ measures the concentration, and that is what we really want to know.
-# The head start is then a sum of a random number of copies of $W$. It has an atom $e^{-\lambda}$:
-# the wells that got nothing, and never glow.
+# number, whose mean $\lambda$ is the "stated copies", and is what we really want to know. The head
+# start is then a sum of a random number of copies of $W$. Its atom $e^{-\lambda}$ is the wells that
+# got nothing. For the others, the relative spread is about $1/\sqrt\lambda$.
+
 
 # %%
-loaded = gw.limit(law, founders=gw.Offspring.poisson(1.5))
-wells, ct = threshold_cycles(gw.Offspring.poisson(1.5), 20_000, seed=1), np.linspace(32, 39, 500)
+def loaded(law, mean):
+    """Under Poisson loading: the share of wells that cross, and the standard deviation of Ct."""
+    W = gw.limit(law, founders=gw.Offspring.poisson(mean))
+    levels = np.linspace(0.0005, 0.9995, 1000)
+    return 1 - W.atom, np.log(W.given_survival().ppf(levels)).std() / np.log(law.mean())
+
+
+np.round(loaded(law, 10), 2)
+
+# %% tags=["fold"]
+# Code for the figure
+means = np.geomspace(0.7, 15_000, 25)
+crossing, spread = np.transpose([loaded(law, mean) for mean in means])
 
 with figure(
-    "Under Poisson loading the threshold cycles form separate peaks for one, two and three molecules."
-) as ax:
-    counts, edges = np.histogram(wells, 100, (32, 39))
-    ax.stairs(
-        counts / (len(wells) * np.diff(edges)),
-        edges,
-        fill=True,
-        color=COLORS["simulation"],
-        alpha=0.55,
-        label="simulation",
+    "The model follows the real spread at 5 and 10 copies, but the real spread levels off at many copies. At 1 and 5 copies far fewer wells cross than predicted.",
+    2,
+) as axes:
+    axes[0].loglog(means, spread, label="loading and copying")
+    axes[0].loglog(means, np.hypot(spread, 0.12), "--", label="and noise of 0.12")
+    axes[0].loglog(
+        list(real), [np.std(wells[wells < 45]) for wells in real.values()], "ko", label="real wells"
     )
-    ax.plot(ct, cycle_density(loaded, ct, m), label="accurate")
-    ax.set(xlabel="threshold cycle", ylabel="density")
+    axes[1].semilogx(means, crossing)
+    axes[1].semilogx(list(real), [np.isfinite(wells).mean() for wells in real.values()], "ko")
+    axes[0].set(xlabel="stated copies", ylabel="standard deviation of Ct")
+    axes[1].set(xlabel="stated copies", ylabel="share of wells that cross", ylim=(0, 1.05))
 
-print(f"Blank wells: {np.isinf(wells).mean():.1%} simulated, {loaded.atom:.1%} predicted.")
+rows = [[stated, loaded(law, stated)[0], np.isfinite(real[stated]).mean()] for stated in (1, 5, 10)]
+table(["copies", "should cross", "did cross"], rows, "d .0%")
 
 # %% [markdown]
-# From the right, the tall peaks are wells with one, two and three molecules. The small bump beyond
-# them is made of single molecules that missed a cycle.
+# On the left, loading and copying explain nearly all of the spread at 10 copies or fewer, with
+# nothing fitted. (We left out the one very late well.) With many copies the real spread stops
+# falling, at about 0.12 cycles. That is the second source: the **noise** of the instrument.
 #
-# With a plate of 24 replicates we can estimate $\lambda$. Blank wells are data too, and are entered
-# as infinity. The likelihood is a product over the wells. For the interval we add up their values
-# of $w$. The sum is the head start of one well with the mean $24\lambda$, so the same test of the
-# tails applies.
-
-# %%
-plate = wells[:24]
-estimate = pcr.estimate(plate, loading="poisson", **settings)
-rates = np.linspace(0.8, 2.8, 41)
-log_likelihood = pcr.log_likelihood(plate, rates, loading="poisson", **settings)
-
-with figure(
-    "The likelihood of the mean copy number from 24 wells is a single hump, and the interval covers its bulk and the true value.",
-    height=2.6,
-) as ax:
-    ax.plot(rates, np.exp(log_likelihood - log_likelihood.max()), label="accurate likelihood")
-    ax.axvspan(*estimate.interval, color="C0", alpha=0.15, label="90% interval")
-    ax.axvline(1.5, linestyle=":", color="grey", label="true mean")
-    ax.set(xlabel="mean molecules a well, λ", ylabel="relative likelihood")
-
-print(
-    f"λ is about {estimate.copies:.2f}, from {estimate.interval[0]:.2f} to {estimate.interval[1]:.2f}."
-)
-
-# %% [markdown]
-# > **Quick check.** The interval is wide, although each well's count is nearly certain. Would a
-# > better enzyme narrow it?
+# On the right the model fails. At 1 and 5 copies, far fewer wells cross than Poisson loading
+# predicts. These data cannot tell us why. Molecules may stick to the plastic, or those dilutions
+# may be weaker than stated. Whatever the cause, a count near the limit of detection should not be
+# trusted, and we calibrate from 10 copies up.
+#
+# > **Quick check.** At 10 copies, would a better enzyme narrow the spread?
 #
 # <details>
 # <summary>Answer</summary>
 #
-# Hardly. The doubt comes from the pipette: even with perfect counts, the mean of 24 Poisson numbers
-# is uncertain. Only more wells help.
+# Hardly. The doubt comes from the pipette, and Exercise 10.2 finds that copying adds only a
+# twentieth of the variance. Only more wells help.
 #
 # </details>
-
-# %% [markdown]
-# ## Where it breaks
 #
-# We have treated $p$ and $K$ as known. The efficiency acts in every one of some 34 cycles, so a
-# small error in it is compounded. Here is one well, read with three efficiencies.
+# ## Calibration
+#
+# No laboratory knows its threshold in molecules, and a guess is ruinous. So is a small error in
+# $p$, which acts in every one of some 30 cycles. Here are three real wells of 1000 copies, read
+# with the settings of our ideal machine.
 
 # %%
-rows = [
-    [guess, pcr.estimate(33.5, efficiency=guess, threshold=K).interval]
-    for guess in (0.88, 0.9, 0.92)
-]
-table(["efficiency assumed", "90% interval for k"], rows, "g d")
+pcr.estimate(real[1000][:3], loading="poisson", noise=0.12, **settings)
 
 # %% [markdown]
-# Two points of efficiency matter more than all the randomness in this chapter. In practice one
-# calibrates against wells of known content on the same plate, for which the single-molecule peak
-# above is a natural ruler. The model also supposes that efficiency stays constant up to the
-# threshold, and that $C_t$ is read without error; `noise=` allows for the latter.
-#
-# Finally, efficiency is quoted in three conventions, and mixing them up would be ruinous. The
-# library will not guess.
+# That is confident, and far from 1000. A dilution series is there to prevent it. Since
+# $C_t \approx (\log K - \log\lambda)/\log m$, a straight line through the standards gives both
+# unknowns. We use a quarter of the wells, and keep the rest for a test.
 
 # %%
-for typed in (1.9, 90):
-    with explained():
-        pcr.estimate(33.5, efficiency=typed, threshold=K)
+stated = np.repeat([10, 100, 1000, 10_000], 24)
+standards = np.concatenate([real[k][::4] for k in (10, 100, 1000, 10_000)])
+slope, intercept = np.polyfit(np.log(stated), standards, 1)
+print(f"m = {np.exp(-1 / slope):.2f}, K = {np.exp(-intercept / slope):.0e}")
 
 # %% [markdown]
+# A factor above 2 is impossible, since a molecule is copied at most once. Yet real curves often
+# show one, because errors in the dilutions tilt the line. So $m$ and $K$ are only *apparent*
+# values, and that does no harm if samples are read off the same line.
+#
+# The dilutions also miss their line, each by its own amount.
+
+# %%
+residuals = standards - (intercept + slope * np.log(stated))
+residuals.reshape(4, 24).mean(axis=1).round(2) + 0.0
+
+# %% [markdown]
+# This **scatter** is the third source of doubt. All the replicates of a sample share it, so it
+# cannot be averaged away. `pcr.calibrate` fits the line, the noise and the scatter, and its
+# intervals allow for them, for loading, and for copying.
+
+# %%
+curve = pcr.calibrate(stated, standards)
+curve, curve.estimate(real[1000][1:4])
+
+# %% [markdown]
+# Now the test, on triplicates that the curve has not seen.
+
+# %%
+unseen = {k: np.delete(real[k], np.s_[::4])[:15].reshape(5, 3) for k in (10, 100, 1000, 10_000)}
+ratios = [np.divide(curve.estimate(three).interval, k) for k in unseen for three in unseen[k]]
+print(f"{sum(low <= 1 <= high for low, high in ratios)} of {len(ratios)} hold the stated copies")
+
+# %% tags=["fold"]
+# Code for the figure
+with figure(
+    "Nearly all of twenty intervals hold the stated number of copies. They are widest at 10 copies.",
+    height=2.8,
+) as ax:
+    for i, (low, high) in enumerate(ratios):
+        ax.plot(
+            [i + i // 5] * 2, [low, high], color="C0" if low <= 1 <= high else "C5", linewidth=4
+        )
+    ax.axhline(1, linestyle=":", color="grey")
+    ax.set(xlabel="stated copies", ylabel="90% interval / stated", yscale="log", ylim=(0.3, 2.2))
+    ax.set_xticks([2, 8, 14, 20], [f"{k:,}" for k in unseen])
+
+# %% [markdown]
+# Twenty is a small test, and the [accuracy page](../docs/accuracy.md) has a larger one. At 10
+# copies the interval spans a factor of about two, nearly all of it the pipette's doing. With many
+# copies it stops narrowing, because of the scatter.
+#
 # ## Summary
 #
-# - A threshold cycle is a measurement of $W(k)$.
-# - For a few molecules, $W(k)$ has a bumpy tail of late wells that the normal approximation misses.
-# - Inverting its distribution function gives intervals that keep their promise.
-# - Pipetting and calibration usually add more doubt than the amplification does.
+# - A threshold cycle is a measurement of $W(k)$. For a few molecules it has a bumpy tail of late wells, which the normal approximation misses.
+# - In real wells, Poisson loading causes most of the spread at few copies, and noise at many.
+# - Calibrate against a dilution series, and allow for its scatter.
+# - Near the limit of detection, real wells fail more often than the model says.
 
 # %% [markdown]
 # ## Exercises
@@ -424,8 +482,8 @@ check(chance_late)
 
 # %% [markdown]
 # **Exercise 10.4** (computer). *Digital* PCR ignores the cycle, and counts only the blank wells.
-# Estimate $\lambda$ from that count, and try it on our plate. What does this method gain, and what
-# does it lose?
+# Estimate $\lambda$ from that count, and try it on the real wells with one stated copy. What does
+# this method gain, and what does it lose?
 
 
 # %%
@@ -447,11 +505,11 @@ check(copies_from_blanks)
 #
 #
 # check(copies_from_blanks)
-# print(f"{copies_from_blanks(np.isinf(plate).sum(), len(plate)):.2f}")
+# print(f"{copies_from_blanks(np.isnan(real[1]).sum(), 96):.2f}")
 # ```
 #
-# It needs neither $p$ nor $K$, and so escapes the calibration problem. It throws away the
-# difference between one molecule and several, so it needs more wells, and it fails if none is
-# blank.
+# It gives 0.30, and not 1: that is the shortfall that we saw, put as a number of copies. The method
+# needs neither $p$ nor $K$, and so escapes calibration. It throws away the difference between one
+# molecule and several, so it needs more wells, and it fails if none is blank.
 #
 # </details>

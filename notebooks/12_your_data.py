@@ -21,60 +21,53 @@
 #
 # **In the paper** the offspring law is taken as known. Here it is estimated.
 
-# %%
+# %% tags=["fold"]
+# Imports
 import io
 
 import numpy as np
 
 import gwlib as gw
-from gwlib.teaching import Slider, Workbench, check, explained, explore, plot_law, table
+from gwlib.teaching import Slider, Workbench, check, diagram, explained, explore, plot_law, table
 
 # %% [markdown]
 # ## The workbench
 #
 # Run the next cell in JupyterLab; on the web you see only a still of its figure. Type or paste a
-# table, pick a family, or upload a CSV, text or xlsx file, and press **Compute**. The table in the
-# box is made up.
+# table, pick a family, or upload a text file or a spreadsheet, and press **Compute**. The table in
+# the box is made up.
 #
 # A file may list each offspring number with its probability, or with the number of individuals who
-# had it, or it may have one row for each individual. The [page on files](../docs/files.md) has the
-# details.
+# had it. It may have one row for each individual, or say who infected whom. The
+# [page on files](../docs/files.md) has the details.
 #
 # Then say what to forecast: from how many **founders**, for which **generation**, and which
 # **threshold** of size matters to you. The **level** is the probability that each interval holds.
 # More **resamples** make the sampling intervals steadier, and take longer.
 
 # %%
-typed = """children  mothers
-0         18
-1         15
-2         15
-3          9
-4          3"""
-
+typed = "children mothers\n 0 18\n 1 15\n 2 15\n 3 9\n 4 3"
 bench = Workbench(typed)
 bench.show()
 
 # %% [markdown]
 # Check the left panel first: it is the law as it was understood. The middle one is the head start
-# $W$, with a disc for the chance of dying out. The right one is the forecast, and the red bar at
-# its end shows how far the median might move with another sample. Below the figure, the live form
-# lists the numbers, with links that save them as CSV and save the picture. If a file cannot be
-# read, a message says which row or column is at fault, and the last good result stays.
+# $W$, with a disc for the chance of dying out. The right one is the forecast. Below the figure, the
+# live form lists the numbers, with links that save them as CSV and save the picture. If a file
+# cannot be read, a message says which row or column is at fault, and the last good result stays.
 #
 # The same numbers are in `bench.report`. These are for the made-up table:
 
-# %%
+# %% tags=["fold"]
+# Code for the table
 rows = [[row.quantity, row.value, row.sampling or "", row.method] for row in bench.report.rows]
 table(["quantity", "value", "90% sampling interval", "method"], rows, ".3g")
 
 # %% [markdown]
-# While the population is still small, $Z_n \approx W m^n$ is rough, and the workbench uses the
-# exact laws of chapter 6 instead. The last column says which it used.
-#
-# There are two kinds of uncertainty here. The 5% and 95% *points* describe the population's own
-# luck, and would remain if we knew the law perfectly. The *sampling intervals* describe our
-# ignorance of the law. The rest of this chapter is about the second kind.
+# Two things are uncertain: the population's own **luck**, which would remain if we knew the law
+# perfectly, and our ignorance of the law, or **sampling error**. The forecast of the size, and its
+# band in the figure, hold both. The other rows give the second as an interval of its own. The rest
+# of this chapter is about that second kind.
 #
 # > **Before you trust it,** check that your counts fit the model. Count a whole generation, from
 # > one stage of life to the same stage: adult daughters of each adult female, for instance, and not
@@ -105,7 +98,24 @@ with explained():
 
 # %% [markdown]
 # ## Sampling error
-#
+
+# %% tags=["fold"]
+# Code for the diagram
+with diagram(
+    "One sample is consistent with many laws, and each law with many futures. An honest forecast pools them all.",
+    30,
+) as board:
+    sample = board.box(10, 14, "sixty\nmothers", "C1")
+    for y, words in ((22, "a higher m"), (14, "the m that we saw"), (6, "a lower m")):
+        board.arrow(sample, law_box := board.box(42, y, words))
+        for spread in (-3, 0, 3):
+            board.arrow(law_box, (74, y + spread), color="C0")
+    board.text(24, 28, "sampling error")
+    board.text(63, 28, "luck")
+    board.line([77, 79, 79, 77], [25, 25, 3, 3])
+    board.text(81, 14, "what may\nhappen", ha="left")
+
+# %% [markdown]
 # The mean of $M$ counts has a standard error of $\sigma/\sqrt M$. Here that is about a tenth of
 # $m$, which sounds mild. But the forecast contains $m^n$, and a tenth, compounded over ten
 # generations, is a factor of nearly three.
@@ -115,26 +125,33 @@ with explained():
 # see how much the answer varies.
 
 # %%
-rng = np.random.default_rng(0)
-resampled_means = rng.choice(counts, (20_000, len(counts))).mean(axis=1)
-by_hand = np.quantile(resampled_means, [0.05, 0.95])
+resamples = np.random.default_rng(0).choice(counts, (20_000, len(counts)))
+print(f"m = {law.mean():.2f}, standard error {counts.std() / np.sqrt(len(counts)):.2f}")
+np.quantile(resamples.mean(axis=1), [0.05, 0.95]).round(2)
 
+# %% [markdown]
+# That plain interval is too narrow when a few individuals have most of the children. A sample that
+# happens to miss them has a low mean, and also a low spread, so it looks surer than it is. The cure
+# is to measure each resample's error in units of its *own* spread, which is called
+# **studentising**. For our mild counts it changes little.
+
+# %%
+errors = (resamples.mean(axis=1) - law.mean()) / resamples.std(axis=1)
+by_hand = law.mean() - counts.std() * np.quantile(errors, [0.95, 0.05])
 spread = gw.bootstrap(law, resamples=2000)
 assert np.allclose(by_hand, spread.mean, atol=0.04)
-print(f"m = {law.mean():.2f}, standard error {counts.std() / np.sqrt(len(counts)):.2f}")
 spread
 
 # %% [markdown]
-# The last line matters. In a resample with a mean of at most 1, the population does not grow, and
-# there is no $W$ to forecast with. `gw.bootstrap` leaves such resamples out of a forecast's
-# interval, and reports their share. If that is more than a few per cent, the honest headline is "we
-# cannot tell whether it grows".
+# The last line matters. In a resample with a mean of at most 1, the population does not grow. If
+# that share is more than a few per cent, the honest headline is "we cannot tell whether it grows".
 #
 # **Predict** how many mothers you must count before the growth over ten generations is known to
 # within a factor of two, either way.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_sample_size(axes, size):
     shares = np.random.default_rng(1).multinomial(size, law.pmf(range(5)), 4000) / size
     means, n = shares @ np.arange(5), np.arange(11)
@@ -161,35 +178,52 @@ explore(
     draw_sample_size,
     "Larger samples narrow the estimate of the mean, and with it the fan of estimated growth curves.",
     columns=2,
-    size=Slider("Mothers counted", [10, 20, 30, 60, 100, 200, 400, 1000, 3000, 10_000], start=60),
+    size=Slider(
+        "Mothers counted",
+        [10, 20, 30, 60, 100, 200, 400, 1000, 3000, 10_000],
+        start=60,
+        still=[30, 400],
+    ),
 )
 
 # %% [markdown]
-# About 400. Set that beside the other errors in the median forecast for generation 10.
+# About 400.
+#
+# ## One honest band
+#
+# `gw.predict` notices that a law came from counts. It then averages its forecast over all the laws
+# that the sample leaves plausible. Here are 20 founders after five generations, without that and
+# with it.
+
+# %%
+gw.predict(law, 5, founders=20, sampling_error=False), gw.predict(law, 5, founders=20)
+
+# %% [markdown]
+# Which band keeps its promise? We can find out if we know the truth. Let it be the robin of chapter
+# 6. Count sixty robins, make a 90% band from them, and ask how likely the real population is to
+# fall inside. Then average over many such studies.
 
 
 # %%
-def median_forecast(law):
-    return gw.limit(law).given_survival().median() * law.mean() ** 10
+def holds(truth, sample, sampling_error):
+    """The chance that the band from one sample holds a real population."""
+    seen = gw.Offspring.from_counts(sample)
+    low, high = gw.predict(seen, 5, 20, sampling_error=sampling_error).interval(0.9)
+    real = gw.predict(truth, 5, 20)
+    return real.cdf(high) - real.cdf(low - 1)
 
 
-best = median_forecast(law)
-alternatives = {
-    "the paper's Laguerre fit in place of gw.limit": gw.laguerre_fit(law).given_survival().median()
-    * law.mean() ** 10,
-    "the exact law in place of W mⁿ": gw.population_size(law, 10, given="survival").median(),
-    "another sample, 90% interval": gw.bootstrap(law, median_forecast, resamples=200).statistic,
-}
-table(
-    ["median size in generation 10", "value"],
-    [["the forecast", best], *alternatives.items()],
-    "s .1f",
-)
+# %%
+robin = gw.examples.black_robin
+studies = gw.simulate(robin, 1, 20 * 60)[:, 1].reshape(20, 60)
+for pooled in (False, True):
+    print(f"sampling_error={pooled}: {np.mean([holds(robin, s, pooled) for s in studies]):.1f}")
 
 # %% [markdown]
-# Sampling error dwarfs the rest. With 200 resamples even its interval is good to only one or two
-# digits. The ten digits of `gw.limit` are there so that you can forget about numerical error, and
-# not to be quoted.
+# A band that takes the law as known holds little more than half the time. The pooled one does what
+# it says, and the [accuracy page](../docs/accuracy.md) confirms that with more studies and other
+# laws. So the ten digits of `gw.limit` are there to let you forget about numerical error, and not
+# to be quoted.
 #
 # > **Quick check.** Would counting ten thousand mothers bring the 5% and 95% points of the forecast
 # > close together?
@@ -203,14 +237,15 @@ table(
 # </details>
 
 # %% [markdown]
-# ## Two traps
+# ## Three traps
 #
 # **Missing zeros.** Contact tracing often lists only the people who infected someone, and a nest
 # survey may miss the females who never nested. **Predict** what losing half of the zeros does to
 # $m$ and to $q$.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_missing(axes, percent):
     p = law.pmf(range(5))
     p[0] *= 1 - percent / 100
@@ -229,7 +264,7 @@ explore(
     draw_missing,
     "As zeros go unrecorded, the mean rises and the extinction probability falls to nothing.",
     columns=2,
-    percent=Slider("Zeros not recorded (%)", range(0, 101, 10), start=50),
+    percent=Slider("Zeros not recorded (%)", range(0, 101, 10), start=50, still=[10, 50]),
 )
 
 # %% [markdown]
@@ -242,6 +277,19 @@ with explained():
     gw.Offspring.from_counts(counts[counts > 0])
 
 # %% [markdown]
+# **Unfinished lives.** This bias points the other way. In a list of who infected whom, the latest
+# cases have had no time to infect anyone, and count as zeros.
+
+# %%
+links = "infector,infectee\nA,B\nA,C\nB,D\nB,E\nC,F\nC,G"  # made up: it doubles each time
+round(gw.read_offspring(io.StringIO(links)).mean(), 2)
+
+# %% [markdown]
+# Every case but the first is somebody's child, so the mean of a whole list is *always* below 1,
+# however fast the outbreak grew. Count only the cases of the early generations, whose infections
+# are all in.
+
+# %% [markdown]
 # **A mean below 1.** Many real chains of infection, and many introductions of a species, do not
 # grow. That is a finding, and no error. There is no $W$, but the workbench then shows what can
 # still be computed.
@@ -249,15 +297,14 @@ with explained():
 # %%
 fading = gw.Offspring.from_counts(np.repeat([0, 1, 2, 7], [40, 10, 6, 4]))  # made up
 print(f"m = {fading.mean():.2f}")
-print(f"alive in generation 5: {gw.population_size(fading, 5).sf(0):.1%}")
-print(f"ever 20 in one generation: {gw.hitting_time(fading, 20).chance:.1%}")
+print(f"alive in generation 5: {gw.predict(fading, 5).sf(0):.0%}")
 print(f"resamples that do grow: {1 - gw.bootstrap(fading).not_supercritical:.0%}")
 
 # %% [markdown]
 # Look at the last line: these data do not rule growth out.
 #
 # The bootstrap has a blind spot of its own. No resample contains a family larger than the largest
-# that you saw. If superspreaders matter and the sample is small, its intervals are too narrow. Try
+# that you saw. If superspreaders matter and the sample is small, its interval for $q$ suffers. Try
 # a negative binomial law as well, and see whether your conclusion survives. The dispersion that
 # matches your data is $m^2/(\sigma^2 - m)$, which the workbench lists whenever the variance exceeds
 # the mean. Try half of it too.
@@ -276,10 +323,12 @@ print(f"resamples that do grow: {1 - gw.bootstrap(fading).not_supercritical:.0%}
 # ## Summary
 #
 # - Look at the law as it was understood before you look at a forecast.
-# - Quote two uncertainties: the population's luck, and the sampling error. The second is compounded
-#   in every generation.
+# - A forecast must hold both the population's luck and the sampling error. The second is compounded
+#   in every generation, and `gw.predict` includes it.
 # - Report the share of resamples that do not grow.
-# - Ask how the zeros were counted.
+# - Ask how the zeros were counted, and whether everyone had finished.
+#
+# The [recipes](../docs/recipes.md) answer some further questions in a few lines each.
 
 # %% [markdown]
 # ## Exercises

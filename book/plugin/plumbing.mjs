@@ -1,39 +1,20 @@
-// Fold the code that only imports or draws, so that a picture comes straight after its question.
+// Fold the cells tagged "fold", which only import or draw, as JupyterLab does.
 import { ofType, text } from "../tree.mjs";
-
-const IMPORT = /^(import|from) /;
-const SLIDER = /^explore\(/;
-const FIGURE = /^with [^:]*\bfigure\(/;
-const HELPER = /^def (draw|plot)_/;
-
-/** A cell's top-level statements. A formatter has indented all but their first lines and brackets. */
-const statements = (source) => source.split(/(?<=\n)(?=[^\s)\]}])/);
-
-/** The index of the statement where the plumbing starts, and its title. It runs to the cell's end. */
-function plumbing(parts) {
-  if (parts.every((part) => IMPORT.test(part))) return [0, "Imports"];
-  const shown = parts.find((part) => SLIDER.test(part) || FIGURE.test(part));
-  if (!shown) return [parts.length];
-  const start = parts.findIndex((part) => part === shown || HELPER.test(part) || IMPORT.test(part));
-  return [start, `Code for the ${SLIDER.test(shown) ? "slider" : "figure"}`];
-}
 
 export function foldPlumbing(tree) {
   for (const block of ofType(tree, "block").filter(({ kind }) => kind === "notebook-code")) {
-    if (block.data?.tags?.some((tag) => /^(hide|remove)-(input|cell)$/.test(tag))) continue;
+    if (!block.data?.tags?.includes("fold")) continue;
     const [code, ...rest] = block.children;
-    const parts = statements(code.value);
-    const [start, title] = plumbing(parts);
-    if (start === parts.length) continue;
+    // Such a cell opens with a comment that says what it holds.
+    const title = code.value.match(/^# (.*)/)?.[1] ?? "Code";
     const folded = {
       type: "details",
       class: "code",
       children: [
         { type: "summary", children: [text(title)] },
-        { type: "code", lang: code.lang, value: parts.slice(start).join("") },
+        { type: "code", lang: code.lang, value: code.value },
       ],
     };
-    code.value = parts.slice(0, start).join("").trimEnd();
-    block.children = [...(start ? [code] : []), folded, ...rest];
+    block.children = [folded, ...rest];
   }
 }

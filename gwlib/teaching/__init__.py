@@ -4,6 +4,7 @@ This is the only part of gwlib that needs matplotlib and ipywidgets: install the
 """
 
 from .answers import attempt, check, result_of
+from .diagrams import diagram
 from .figures import COLORS, figure
 from .plots import (
     plot_atom,
@@ -25,6 +26,7 @@ __all__ = [
     "Workbench",
     "attempt",
     "check",
+    "diagram",
     "explained",
     "explore",
     "figure",

@@ -124,11 +124,18 @@ def to_png(canvas: Figure, legend_at: str = "best", backdrop: Backdrop | None = 
         backdrop.draw(canvas, agg)
     else:
         agg.draw()
+    return _encoded(np.asarray(agg.buffer_rgba()))
+
+
+def _encoded(pixels: Any) -> bytes:
     stream = io.BytesIO()
-    Image.fromarray(np.asarray(agg.buffer_rgba())).convert("RGB").save(
-        stream, "png", compress_level=3
-    )
+    Image.fromarray(pixels).convert("RGB").save(stream, "png", compress_level=3)
     return stream.getvalue()
+
+
+def joined(pictures: list[bytes], beside: bool) -> bytes:
+    """Pictures of one size as one: side by side, or each below the last."""
+    return _encoded(np.concatenate([Image.open(io.BytesIO(png)) for png in pictures], int(beside)))
 
 
 def show_png(png: bytes, alt: str, rich: dict[str, Any], metadata: dict[str, Any]) -> None:

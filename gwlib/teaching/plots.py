@@ -117,13 +117,15 @@ def plot_matrix(
 ) -> None:
     """A small matrix with its entries written in, shaded by the logarithm of their size.
 
+    Positive entries are blue, and negative ones orange.
     `span` gives the sizes that get the lightest and the darkest shade.
     """
     entries = np.asarray(matrix, dtype=float) + 0.0
     sizes = np.abs(entries[entries != 0])
     low, high = np.log(span or (sizes.min() / 2, sizes.max() * 2))
     shade = np.clip((np.log(np.maximum(np.abs(entries), 1e-300)) - low) / (high - low), 0, 1)
-    ax.imshow(np.where(entries == 0, np.nan, shade), "Blues", vmin=-0.1, vmax=1.9, aspect="auto")
+    for sign, colors in ((entries > 0, "Blues"), (entries < 0, "Oranges")):
+        ax.imshow(np.where(sign, shade, np.nan), colors, vmin=-0.4, vmax=1.9, aspect="auto")
     for (i, j), entry in np.ndenumerate(entries):
         label = format(entry, spec).replace("e-0", "e-").replace("e+0", "e").replace("-", "−")
         ink = "black" if entry else "#888888"

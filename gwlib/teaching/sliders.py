@@ -6,7 +6,7 @@ import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import ipywidgets as widgets
@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from ..base.checks import AccuracyWarning
 from .backdrop import Backdrop
 from .display import view_of
-from .figures import DPI, WIDTH, show_png, styled, to_png
+from .figures import DPI, WIDTH, joined, show_png, styled, to_png
 
 
 class Slider:
@@ -30,6 +30,8 @@ class Slider:
         Its positions, from left to right.
     start : optional
         Its first position. By default the middle one.
+    still : iterable, optional
+        Two positions to show together where nothing moves, as on paper. By default, `start` alone.
 
     Examples
     --------
@@ -37,14 +39,18 @@ class Slider:
     Slider('Mean number of children', [1, 1.5, 2, 3], start=2)
     """
 
-    def __init__(self, label: str, values: Iterable[Any], start: Any = None) -> None:
+    def __init__(
+        self, label: str, values: Iterable[Any], start: Any = None, *, still: Iterable[Any] = ()
+    ) -> None:
         self.label = label
         self.values = [_plain(value) for value in values]
         if len(set(self.values)) != len(self.values) or len(self.values) < 2:
             raise ValueError(f"The slider {label!r} needs two or more values, all different.")
         self.start = self.values[len(self.values) // 2] if start is None else _plain(start)
-        if self.start not in self.values:
-            raise ValueError(f"The slider {label!r} has no position {start!r} to start at.")
+        self.still = [_plain(value) for value in still]
+        for value in (self.start, *self.still):
+            if value not in self.values:
+                raise ValueError(f"The slider {label!r} has no position {value!r} to show.")
 
     def __repr__(self) -> str:
         return f"Slider({self.label!r}, {self.values}, start={self.start!r})"
@@ -76,12 +82,16 @@ class Explorer:
     def start(self) -> dict[str, Any]:
         return {name: slider.start for name, slider in self.sliders.items()}
 
-    def figure(self, settings: Mapping[str, Any], caption: str = "") -> Figure:
-        """Draw one setting. If the model refuses it, the figure has no axes and says why."""
-        canvas = Figure((WIDTH, self.height), DPI)
+    def figure(self, settings: Mapping[str, Any], caption: str = "", share: float = 1) -> Figure:
+        """Draw one setting. If the model refuses it, the figure has no axes and says why.
+
+        A still has a `caption` above it, and may take only a `share` of the page's width.
+        """
+        canvas = Figure((WIDTH * share, self.height), DPI)
         # Fixed margins keep the axes still, and cost no time.
-        margins = {"left": 0.1, "right": 0.975, "wspace": 0.15 * self.columns}
-        margins |= {"bottom": 0.9 / self.height, "top": 1 - 0.32 / self.height}
+        margins = {"left": 0.1 / share, "right": 1 - 0.025 / share, "wspace": 0.15 * self.columns}
+        below, above = (0.6, 0.62) if caption else (0.9, 0.32)  # in inches
+        margins |= {"bottom": below / self.height, "top": 1 - above / self.height}
         axes = canvas.subplots(1, self.columns, gridspec_kw=margins)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", AccuracyWarning)
@@ -91,21 +101,32 @@ class Explorer:
                 canvas.clear()
                 message = "Nothing to draw at this setting.\n\n" + textwrap.fill(str(refusal), 76)
                 canvas.text(0.5, 0.5, message, ha="center", va="center", parse_math=False)
-        note = f"Warning: {caught[0].message}" if caught else caption
+        if caption:
+            heading = textwrap.fill(caption, round(105 * share), max_lines=2)
+            canvas.text(0.5, 0.98, heading, ha="center", va="top", size=8.5, weight="bold")
+        note = f"Warning: {caught[0].message}" if caught and not caption else ""
         wrapped = textwrap.fill(note, 120, max_lines=2)
         canvas.text(0.5, 0.015, wrapped, ha="center", va="bottom", size=8.5, color="#555555")
         return canvas
 
-    def frame(self, settings: Mapping[str, Any], caption: str = "") -> bytes:
+    def frame(self, settings: Mapping[str, Any]) -> bytes:
         """The picture at one setting, as a PNG."""
         with styled():
             # A legend in the "best" place would jump about.
-            return to_png(self.figure(settings, caption), "upper right", self._backdrop)
+            return to_png(self.figure(settings), "upper right", self._backdrop)
 
     def still(self) -> bytes:
-        """The first picture, captioned with its settings, for pages where nothing moves."""
-        settings = (f"{slider.label}: {reading(slider.start)}" for slider in self.sliders.values())
-        return self.frame(self.start, "  ·  ".join(settings))
+        """The picture for pages where nothing moves: each position to show, with its settings."""
+        count = max(1, *(len(slider.still) for slider in self.sliders.values()))
+        beside, pictures = self.columns == 1, []
+        smaller = replace(self, height=min(self.height, 3.0)) if count > 1 else self
+        for i in range(count):
+            settings = {name: (s.still[i:] or [s.start])[0] for name, s in self.sliders.items()}
+            words = (f"{s.label}: {reading(settings[name])}" for name, s in self.sliders.items())
+            with styled():
+                canvas = smaller.figure(settings, "  ·  ".join(words), 1 / count if beside else 1)
+                pictures.append(to_png(canvas, "upper right"))
+        return joined(pictures, beside)
 
     def widget(self) -> Any:
         """The live sliders and their picture."""

@@ -56,6 +56,12 @@ def _laguerre(moments: Any, q: float, alpha: float, beta: float) -> Any:
     return np.linalg.solve(B, moments - q * np.eye(len(moments))[0])
 
 
+def _exponent_at_least_real_root(p: Any) -> float:
+    P = Polynomial(p)
+    root = min(z.real for z in (P - Polynomial([0, 1])).roots() if abs(z.imag) < 1e-9)
+    return -math.log(P.deriv()(root), mean_of(p)) - 1
+
+
 def _gamma(mean: float, second: float) -> tuple[float, float]:
     return mean**2 / (second - mean**2), mean / (second - mean**2)
 
@@ -151,8 +157,11 @@ QUESTIONS = {
     ),
     "exponent": Question(
         lambda p: alpha_of(Offspring(p)),
-        [(MIXED,), (SPLIT,), (ALIVE,)],
+        [(MIXED,), (SPLIT,), (ALIVE,), ([0.1] * 10,)],
         {
+            "P(z) = z can have negative roots too. q is the smallest in [0, 1].": (
+                _exponent_at_least_real_root
+            ),
             "That uses the root at 1. q is the smallest root of P(z) = z.": lambda p: -2,
             "That is the exponent of the CDF. The density's is 1 less.": (
                 lambda p: alpha_of(Offspring(p)) + 1

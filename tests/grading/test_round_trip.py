@@ -4,14 +4,16 @@ import csv
 import re
 import subprocess
 import sys
+import warnings
 
 import nbformat
 import pytest
 from nbclient import NotebookClient
 from nbgrader.api import Gradebook
 
+import gwlib as gw
 from book.chapters import ROOT
-from book.coursework import SOURCES, CourseError, make_course, release
+from book.coursework import SOURCES, CourseError, make_course, release, seeded
 
 SEED = 2027
 NAMES = [source.stem for source in SOURCES]
@@ -156,6 +158,18 @@ def test_a_student_copy_gives_nothing_away_and_runs_to_its_end(course, name):
     for key, cell in by_id(copy).items():
         if cell.cell_type == "code" and cell.metadata.nbgrader.grade:
             assert text_of(cell).startswith("Not answered yet"), key
+
+
+@pytest.mark.parametrize("seed", range(2020, 2050))
+def test_no_hidden_test_of_the_forecasts_warns(seed):
+    """nbgrader counts a warning as a failure, and these calls are in courses already made."""
+    variables = {}
+    exec(by_id(seeded(SOURCES[3], seed))["setup"].source, variables)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        gw.exceedance_probability(gw.limit(variables["law"], founders=4), 150, 12)
+        gw.exceedance_probability(gw.limit(variables["law"], founders=2), 30, 11)
+    assert not caught
 
 
 def test_a_folder_with_grades_is_never_overwritten(course):

@@ -1,8 +1,10 @@
 """What nbval cannot see: sliders, folded solutions, and the numbers in the prose."""
 
+import ast
 import contextlib
 import io
 import re
+import statistics
 from types import SimpleNamespace
 
 import jupytext
@@ -61,9 +63,8 @@ def test_each_slider_draws_at_its_ends_and_middle_on_still_axes(chapter):
                 if canvas.axes:
                     limits.add(tuple((ax.get_xlim(), ax.get_ylim()) for ax in canvas.axes))
                     assert all(ax.get_xlabel() and ax.get_ylabel() for ax in canvas.axes)
-                    assert (
-                        not canvas.texts[-1].get_text() or "gw.limit" in canvas.texts[-1].get_text()
-                    )
+                    # The only warnings are those of a poor fit, or of a forecast made too early.
+                    assert re.search(r"^$|gw\.limit|may be off", canvas.texts[-1].get_text())
                 else:  # only the model may refuse a setting, not a slip in the drawing
                     assert re.search(r"mean|α is undefined|beta", canvas.texts[0].get_text())
             assert len(pictures) > 1, f"{slider.label} changes nothing"
@@ -101,6 +102,27 @@ def test_a_chapter_has_all_its_parts(chapter):
         assert set(exercises) == {(str(chapter.number), kind) for kind in ("pencil", "computer")}
     stills = [out for out in outputs(chapter.saved) if "slider" in out.get("metadata", {})]
     assert [out.metadata.slider for out in stills] == [s.draw.__name__ for s, _ in chapter.sliders]
+
+
+def test_the_idea_stands_alone_in_its_cell(chapter):
+    lengths = []
+    for cell in (cell for cell in chapter.saved.cells if cell.cell_type == "code"):
+        folded = "fold" in cell.metadata.get("tags", [])
+        assert cell.metadata.get("jupyter", {}).get("source_hidden", False) == folded
+        if folded:
+            assert cell.source.startswith("# "), "the first line is all that a reader sees"
+            continue
+        assert not re.search(r"\b(figure|diagram|explore|table)\(", cell.source)
+        functions = [n for n in ast.parse(cell.source).body if isinstance(n, ast.FunctionDef)]
+        assert all(map(ast.get_docstring, functions)), cell.source
+        lengths.append(sum(map(bool, cell.source.splitlines())))
+    assert statistics.median(lengths) <= 7
+
+
+def test_a_chapter_has_a_diagram_and_stills_that_show_a_change(chapter):
+    assert "with diagram(" in sources(chapter.saved, "code")
+    for explorer, _ in chapter.sliders:
+        assert any(len(slider.still) > 1 for slider in explorer.sliders.values())
 
 
 def test_a_stale_number_would_be_caught():

@@ -34,10 +34,16 @@ def test_links_and_names_lead_somewhere(page):
         pkgutil.resolve_name("gwlib" + name)
 
 
-def test_the_readmes_example_prints_what_it_says(capsys):
-    (code,) = re.findall(r"```python\n(.*?)```", text(ROOT / "README.md"), re.DOTALL)
+@pytest.mark.parametrize("page", ["README.md", "docs/recipes.md"])
+def test_examples_print_what_they_say(page, capsys, monkeypatch):
+    code = "\n".join(re.findall(r"```python\n(.*?)```", text(ROOT / page), re.DOTALL))
+    monkeypatch.chdir(ROOT)
     exec(code, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", code)
+
+
+def test_the_recipe_for_final_sizes_has_the_right_mean():
+    assert f"# mean {1 / (1 - 0.32):.2f};" in text(DOCS / "recipes.md")
 
 
 def test_the_readme_and_the_book_list_every_page():

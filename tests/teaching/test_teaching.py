@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 import gwlib as gw
-from gwlib.teaching import COLORS, Slider, explore, figure, plot_histogram, table, text
+from gwlib.teaching import COLORS, Slider, explore, figure, plot_histogram, plot_matrix, table, text
 from gwlib.teaching.sliders import listening
 
 
@@ -27,6 +27,22 @@ def test_a_live_slider_changes_its_picture():
     control.value = 1.7
     assert bytes(image.value) == explorer.frame({"mean": 1.7}) != first
     assert Image.open(io.BytesIO(image.value)).size == Image.open(io.BytesIO(first)).size
+
+
+def test_a_still_shows_its_positions_side_by_side():
+    explorer = explorer_of(draw_density, mean=Slider("Mean", [1.5, 2, 3], still=[1.5, 3]))
+    left, right = np.hsplit(np.asarray(Image.open(io.BytesIO(explorer.still()))), 2)
+    assert left.shape[1] == 475 and (left != right).any()
+    with pytest.raises(ValueError, match="no position 4"):
+        Slider("Mean", [1, 2], still=[1, 4])
+
+
+def test_a_matrix_shows_its_signs():
+    with figure("A matrix.") as ax:
+        plot_matrix(ax, [[2, -2, 0]])
+    blue, orange = (image.to_rgba(image.get_array())[0] for image in ax.images)
+    assert blue[0, 2] > blue[0, 0] and orange[1, 0] > orange[1, 2]
+    assert blue[1:, 3].max() == orange[::2, 3].max() == 0
 
 
 def test_a_setting_outside_the_model_gets_a_message():
