@@ -36,6 +36,7 @@ RESULTS = [
     "gengamma.GammaFit",
     "poincare.PoincareSeries",
     "forecast.EstablishmentTime",
+    "forecast.TimeShift",
     "finite.Discrete",
     "finite.Prediction",
     "data.Bootstrap",

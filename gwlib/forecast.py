@@ -1,4 +1,7 @@
-"""Forecasts from Z_n ≈ W mⁿ, for a population that survives (Section 1.1)."""
+"""Forecasts from Z_n ≈ W mⁿ, for a population that survives (Section 1.1).
+
+For a structured model, read exp(rt) for mⁿ, with the time t in the model's own unit.
+"""
 
 import math
 from dataclasses import dataclass
@@ -8,9 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .base import checks
-from .base.arrays import Reals, real_array
-from .base.distribution import Distribution, Quantiles
+from .base.arrays import Reals, Seed, real_array
+from .base.distribution import Distribution, Quantiles, draws
 from .finite import audit_sizes, audit_time
+from .models import Model, as_founders, as_time, process_of, read_founders
 
 
 def _survivor(W: Distribution) -> tuple[Distribution, float]:
@@ -20,16 +24,40 @@ def _survivor(W: Distribution) -> tuple[Distribution, float]:
     return W.given_survival(), W.law.growth_rate()
 
 
-def _generations(generation: ArrayLike) -> Reals:
+def _generations(W: Distribution, generation: ArrayLike) -> Reals:
     n = real_array("generation", generation)
     for value in n[~np.isfinite(n) | (n < 0) | (n != np.floor(n))]:
-        checks.whole("generation", value)
+        if isinstance(W.law, Model):
+            as_time(process_of(W.law), value)
+        else:
+            checks.whole("generation", value)
     return n
 
 
 def _exp(y: Reals) -> Reals:
     """exp(y), kept finite."""
     return np.asarray(np.exp(np.minimum(y, 700)))
+
+
+def _unit(W: Distribution) -> str:
+    return process_of(W.law).unit if isinstance(W.law, Model) else "generations"
+
+
+def _mean_log(W: Distribution) -> float:
+    """E[log W], where W is given survival."""
+    # For Y = log W below y₁, E[Y] = y₁ − ∫ P(Y ≤ y) dy over y < y₁.
+    tail = np.geomspace(1e-15, 0.01, 60)
+    x = W.ppf(np.concatenate([tail, np.linspace(0.01, 0.99, 400), 1 - tail]))
+    y = np.log(np.maximum(x, 1e-290))
+    edges = np.union1d(y, np.linspace(y.min(), y.max(), 1000))
+    nodes, weights = np.polynomial.legendre.leggauss(8)
+    half = np.diff(edges) / 2
+    F = W.cdf(np.exp(edges[:-1, None] + half[:, None] * (1 + nodes)))
+    area = float(half @ F @ weights)
+    first, later = W.cdf(np.exp(edges[0] + np.array([0, 100])))
+    if first > 1e-13:  # float64 ends before the left tail does, which goes on as a power law
+        area += first * 100 / math.log(later / first)
+    return float(edges[-1] - area)
 
 
 def prediction_interval(W: Distribution, generation: ArrayLike, level: float = 0.9) -> Any:
@@ -40,7 +68,8 @@ def prediction_interval(W: Distribution, generation: ArrayLike, level: float = 0
     W : Distribution
         From `limit`, `laguerre_fit` or `gamma_fit`.
     generation : int or array of ints
-        n. The approximation improves as mⁿ grows; `predict` is right at any n.
+        n, or a model's time, which is real for `Reactions`. The approximation improves as mⁿ
+        grows; `predict` is right at any n.
     level : float
         The probability inside the interval.
 
@@ -61,10 +90,10 @@ def prediction_interval(W: Distribution, generation: ArrayLike, level: float = 0
     >>> round(low, 1), round(high, 1)
     (26.9, 532.5)
     """
-    (survivor, log_m), n = _survivor(W), _generations(generation)
+    (survivor, log_m), n = _survivor(W), _generations(W, generation)
     low, high = survivor.interval(level := checks.proportion("level", level))
     last = math.floor((700 - math.log(max(high, 1))) / log_m)
-    checks.whole("generation", n.max(initial=0), 0, last, "Later sizes overflow float64.")
+    checks.whole("generation", np.floor(n.max(initial=0)), 0, last, "Later sizes overflow float64.")
     growth = np.exp(n * log_m) if n.ndim else math.exp(n * log_m)
     sizes = np.outer([low, high], growth)
     audit_sizes(survivor, n.ravel(), sizes, np.outer([1 - level, 1 + level], np.full(n.shape, 0.5)))
@@ -91,7 +120,7 @@ def exceedance_probability(W: Distribution, threshold: ArrayLike, generation: Ar
     (survivor, log_m), K = _survivor(W), real_array("threshold", threshold)
     for value in K[~np.isfinite(K) | (K <= 0)]:
         checks.positive("threshold", value)
-    K, n = np.broadcast_arrays(K, _generations(generation))
+    K, n = np.broadcast_arrays(K, _generations(W, generation))
     chances = survivor.sf(_exp(np.log(K) - n * log_m))
     audit_sizes(survivor, n.ravel(), K.reshape(1, -1), 1 - np.reshape(chances, (1, -1)))
     return chances
@@ -115,7 +144,7 @@ class EstablishmentTime(Quantiles):
         low, high = self.interval(0.9)
         return (
             f"<time to reach {self.threshold:g}, given survival: median {self.median():.3g} "
-            f"generations, 90% between {low:.3g} and {high:.3g}>"
+            f"{_unit(self._W)}, 90% between {low:.3g} and {high:.3g}>"
         )
 
     def _needed(self, t: ArrayLike) -> Reals:
@@ -142,25 +171,14 @@ class EstablishmentTime(Quantiles):
 
     def mean(self) -> float:
         """The mean. It exceeds log(K / E[W | W > 0]) / log m, by Jensen's inequality."""
-        # For Y = log W below y₁, E[Y] = y₁ − ∫ P(Y ≤ y) dy over y < y₁.
-        tail = np.geomspace(1e-15, 0.01, 60)
-        x = self._W.ppf(np.concatenate([tail, np.linspace(0.01, 0.99, 400), 1 - tail]))
-        y = np.log(np.maximum(x, 1e-290))
-        edges = np.union1d(y, np.linspace(y.min(), y.max(), 1000))
-        nodes, weights = np.polynomial.legendre.leggauss(8)
-        half = np.diff(edges) / 2
-        F = self._W.cdf(np.exp(edges[:-1, None] + half[:, None] * (1 + nodes)))
-        area = float(half @ F @ weights)
-        first, later = self._W.cdf(np.exp(edges[0] + np.array([0, 100])))
-        if first > 1e-13:  # float64 ends before the left tail does, which goes on as a power law
-            area += first * 100 / math.log(later / first)
-        return float(math.log(self.threshold) - (edges[-1] - area)) / self._log_m
+        return (math.log(self.threshold) - _mean_log(self._W)) / self._log_m
 
 
 def establishment_time(W: Distribution, threshold: float) -> EstablishmentTime:
     """The time τ at which W m^t reaches the threshold K, given survival.
 
     The first generation with Z_n ≥ K is about τ rounded up; `hitting_time` gives its exact law.
+    For a model, τ is in its own unit of time, and K is a total count or a number of cases a day.
     τ is a real number, and it is negative where W > K.
 
     Warns
@@ -177,3 +195,89 @@ def establishment_time(W: Distribution, threshold: float) -> EstablishmentTime:
     threshold, (survivor, log_m) = checks.positive("threshold", threshold), _survivor(W)
     audit_time(survivor, threshold)
     return EstablishmentTime(threshold, survivor, log_m)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TimeShift(Quantiles):
+    """The distribution of log(W / E[W]) / r, given survival. A positive value is a lead."""
+
+    _W: Distribution
+    _mean: float  # E[W], with the populations that die out
+    _rate: float
+
+    def __repr__(self) -> str:
+        low, high = self.interval(0.9)
+        return (
+            f"<lead on the mean curve, given survival: median {self.median():.3g} "
+            f"{_unit(self._W)}, 90% between {low:.3g} and {high:.3g}>"
+        )
+
+    def _log_head_start(self, t: ArrayLike) -> Reals:
+        return math.log(self._mean) + self._rate * real_array("t", t)
+
+    def pdf(self, t: ArrayLike) -> Any:
+        """The density, r x f₊(x) at x = E[W] exp(rt)."""
+        x = _exp(self._log_head_start(t))
+        return self._W.pdf(np.maximum(x, 1e-300)) * x * self._rate
+
+    def logpdf(self, t: ArrayLike) -> Any:
+        """The logarithm of the density, for a likelihood."""
+        y = self._log_head_start(t)
+        near = np.clip(y, -690, 690)
+        logs = self._W.logpdf(np.exp(near)) + near + math.log(self._rate)
+        if (y < near).any():  # float64 ends before the left tail, which goes on as a power law
+            ends = self._W.logpdf(np.exp([-690.0, -590.0]))
+            slope = 1 + (ends[1] - ends[0]) / 100 if np.isfinite(ends).all() else 1
+            logs = logs + slope * np.minimum(y - near, 0)
+        return np.where(y == np.inf, -np.inf, logs)[()]
+
+    def cdf(self, t: ArrayLike) -> Any:
+        """The chance of a lead of at most t."""
+        return self._W.cdf(_exp(self._log_head_start(t)))
+
+    def sf(self, t: ArrayLike) -> Any:
+        """The chance of a lead of more than t."""
+        return self._W.sf(_exp(self._log_head_start(t)))
+
+    def ppf(self, u: ArrayLike) -> Any:
+        """The quantile function."""
+        with np.errstate(divide="ignore"):
+            return np.log(self._W.ppf(u) / self._mean) / self._rate
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None) -> Any:
+        """Random draws: one, or an array of the given size."""
+        return draws(self, size, random_state)
+
+    def mean(self) -> float:
+        """The mean."""
+        return (_mean_log(self._W) - math.log(self._mean)) / self._rate
+
+
+def time_shift(W: Distribution) -> TimeShift:
+    """How far a surviving population runs ahead of the deterministic curve, E[W] exp(rt).
+
+    Its count is W exp(rt) = E[W] exp(r (t + shift)), so a negative shift is a delay. E[W] counts
+    the populations that die out, as the deterministic curve does, even if W is given survival.
+
+    Parameters
+    ----------
+    W : Distribution
+        From `limit`, `laguerre_fit` or `gamma_fit`, for any law or model.
+
+    Returns
+    -------
+    TimeShift
+        It has `pdf`, `logpdf`, `cdf`, `sf`, `ppf`, `rvs`, `mean`, `median` and `interval`.
+
+    Examples
+    --------
+    >>> import gwlib as gw
+    >>> gw.time_shift(gw.limit(gw.Reactions({"I -> 2 I": 1.0, "I -> 0": 0.5})))
+    <lead on the mean curve, given survival: median 0.653 units of time, 90% between -4.55 and 3.58>
+    """
+    (survivor, rate), founders = _survivor(W), getattr(W, "founders", 1)
+    if isinstance(W.law, Model):
+        mean = process_of(W.law).weights()[0] @ read_founders(founders, W.law.names)
+    else:
+        mean = as_founders(founders).mean()
+    return TimeShift(survivor, float(mean), rate)

@@ -1,8 +1,10 @@
 """The paper's density: Laguerre polynomials that match the moments of W (Section 3)."""
 
+import contextlib
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -15,12 +17,14 @@ from .base.arrays import Reals, Seed, on_interval, real_array
 from .base.distribution import Distribution
 from .finite import simulate
 from .inversion import error_of
-from .models import Offspring, generating_function, growing
+from .models import Model, MultiType, Offspring, RayTransform, generating_function, growing
 from .pascal import pascal_matrix
 from .poincare import scaled_moments
-from .transform import PoincareTransform
+from .transform import transform_of
 
 __all__ = ["LaguerreFit", "alpha_of", "histogram_beta", "laguerre_fit"]
+
+Series = Callable[[int, float], Reals]  # from an order and a scale, each E[(scale·W)ⁿ] / n!
 
 
 def alpha_of(law: Offspring) -> float:
@@ -74,11 +78,17 @@ class LaguerreFit(Distribution):
     ----------
     alpha, beta : float
         The basis functions are L_j^(α)(βx) (βx)^α exp(−βx).
+    founders : int or mapping
+        1, or the founders of a `MultiType`.
     """
 
     alpha: float
     beta: float
     _weights: Reals  # of L_j times the gamma density of shape α + 1, for βW given survival
+    founders: Any = 1
+
+    def _is_conditioned(self) -> bool:
+        return self.atom == 0 < self.law.extinction_probability(self.founders)
 
     @property
     def coefficients(self) -> Reals:
@@ -168,7 +178,12 @@ class LaguerreFit(Distribution):
 
 
 def laguerre_fit(
-    law: Offspring, beta: float | None = None, moments: int = 80, terms: int = 40
+    law: Offspring | MultiType,
+    beta: float | None = None,
+    moments: int = 80,
+    terms: int = 40,
+    *,
+    founders: Any = 1,
 ) -> LaguerreFit:
     """The paper's approximation: f(x) ≈ Σ c_j L_j^(α)(βx) (βx)^α exp(−βx), plus the atom q.
 
@@ -176,8 +191,10 @@ def laguerre_fit(
 
     Parameters
     ----------
-    law : Offspring
-        A law with a mean above 1, and p_0 or p_1 above 0.
+    law : Offspring or MultiType
+        A law with a mean above 1, and p_0 or p_1 above 0. For several types the Taylor
+        coefficients come order by order from the matrix λⁿI − M, and P′(q) in α becomes the
+        leading eigenvalue of the Jacobian at q.
     beta : float, optional
         The rate of the exponential factor. A gamma density with this α and the same ratio
         E[Wⁿ] / E[Wⁿ⁻¹] would have the rate β_n = (α + n) E[Wⁿ⁻¹] / E[Wⁿ]. The default is 2 β_2,
@@ -187,6 +204,8 @@ def laguerre_fit(
         How many moments to match, counting the 0th: the paper's N + 1.
     terms : int
         How many basis functions: the paper's S + 1.
+    founders : mapping
+        For a `MultiType`, its founders by name. A law has one founder.
 
     Returns
     -------
@@ -205,47 +224,70 @@ def laguerre_fit(
     >>> round(W.alpha, 4), round(W.beta, 4), W.error < 1e-5
     (0.3568, 2.5003, True)
     """
-    law = growing(law)
     way_out = "Rounding errors swamp the fit long before that. gw.limit(law) needs no moments."
     moments = checks.whole("moments", moments, 3, limits.LAGUERRE_MOMENTS, way_out)
     terms = checks.whole("terms", terms, 1, limits.LAGUERRE_TERMS, way_out)
     if terms > moments:
         raise ValueError(f"{moments} moments cannot fix {terms} terms. Ask for fewer terms.")
-    alpha, (q, survival) = alpha_of(law), generating_function(law).extinction
-    beta = _default_beta(law, alpha, moments) if beta is None else checks.positive("beta", beta)
+    law, founders, alpha, (q, survival), series = _ingredients(law, founders)
+    beta = _default_beta(series, alpha, moments) if beta is None else checks.positive("beta", beta)
 
     # b_i = E[(βW)^i | W > 0] Γ(α + 1) / Γ(α + i + 1), with the gamma ratio as a running product.
     i = np.arange(1, moments)
-    b = np.append(1.0, _moments(law, moments, beta)[1:] / survival * np.cumprod(i / (i + alpha)))
+    b = np.append(1.0, _moments(series, moments, beta)[1:] / survival * np.cumprod(i / (i + alpha)))
     M = pascal_matrix(moments, terms)
     largest = M.max(axis=1)
     # By QR, since lstsq would drop the small singular values, and they carry the high terms.
     Q, R = linalg.qr(M / largest[:, None], mode="economic")
     with np.errstate(all="ignore"):
         y = linalg.solve_triangular(R, Q.T @ (b / largest), check_finite=False)
-        fit = LaguerreFit(law, q, survival, 1.0, alpha, beta, y * (-1.0) ** np.arange(terms))
+        weights = y * (-1.0) ** np.arange(terms)
+        fit = LaguerreFit(law, q, survival, 1.0, alpha, beta, weights, founders)
         if not (0 < np.abs(y).max() < 1e100 and fit._mass > 0):
             raise ValueError(
                 f"With beta = {beta:g} the expansion diverges so badly that it describes no "
                 "distribution. Lower beta or the number of terms, or use gw.limit(law)."
             )
-    return replace(fit, _error=error_of(fit, "Laguerre", PoincareTransform))
+    return replace(fit, _error=error_of(fit, "Laguerre", partial(transform_of, founders=founders)))
 
 
-def _moments(law: Offspring, count: int, beta: float) -> Reals:
-    try:
-        return scaled_moments(generating_function(law), count - 1, beta)
-    except ValueError:
+def _ingredients(law: Any, founders: Any) -> tuple[Any, Any, float, tuple[float, float], Series]:
+    """The checked law and founders, α, the atom and its complement, and the Taylor series."""
+    if not isinstance(law, Model):
+        P = generating_function(law := growing(law))
+        if not (np.isscalar(founders) and founders == 1):
+            raise ValueError("A law is fitted for one founder. For more, use gw.limit.")
+        return law, 1, alpha_of(law), P.extinction, partial(scaled_moments, P)
+    if not isinstance(law, MultiType):
+        raise TypeError(
+            f"laguerre_fit takes an Offspring or a MultiType, not a {type(law).__name__}. Use "
+            "gw.limit."
+        )
+    phi = RayTransform(law, founders)
+    if not phi.fading > -30:
         raise ValueError(
-            f"float64 cannot hold {count} moments of βW for this law, with β = {beta:g}. Lower "
-            "beta or the number of moments, or use gw.limit(law)."
-        ) from None
+            "α is undefined, since no surviving line can stay alone. The density then vanishes at "
+            "0 faster than any power of x, so no Laguerre basis suits it. Use gw.limit."
+        )
+    alpha = -phi.fading / law.growth_rate() - 1
+    return law, phi.founders, alpha, (phi.atom, phi.survival), phi.scaled_moments
 
 
-def _default_beta(law: Offspring, alpha: float, moments: int) -> float:
-    second = (alpha + 2) / (2 * float(scaled_moments(generating_function(law), 2)[2]))
+def _moments(series: Series, count: int, beta: float) -> Reals:
+    with contextlib.suppress(ValueError):
+        if np.isfinite(a := series(count - 1, beta)).all():
+            return a
+    raise ValueError(
+        f"float64 cannot hold {count} moments of βW for this law, with β = {beta:g}. Lower "
+        "beta or the number of moments, or use gw.limit(law)."
+    )
+
+
+def _default_beta(series: Series, alpha: float, moments: int) -> float:
+    a = series(2, 1.0)
+    second = (alpha + 2) * float(a[1]) / (2 * float(a[2]))
     n = min(moments - 1, 79)
-    a = _moments(law, n + 1, second)  # E[(β_2 W)ⁿ] / n!
+    a = _moments(series, n + 1, second)  # E[(β_2 W)ⁿ] / n!
     return second * min(2.0, (alpha + n) / n * float(a[n - 1] / a[n]))
 
 

@@ -18,7 +18,9 @@ from .base.seam import Lines, State, Transform
 from .inversion import Limit, invert
 from .models import (
     Leap,
+    Model,
     Offspring,
+    RayTransform,
     Strides,
     Survivors,
     Table,
@@ -203,7 +205,14 @@ def _check_size(law: Offspring) -> None:
         )
 
 
-def laplace_transform(law: Offspring, s: ArrayLike, founders: int | Offspring = 1) -> Any:
+def transform_of(law: Offspring | Model, founders: Any = 1) -> Transform:
+    """The transform of W for any kind of model."""
+    if isinstance(law, Model):
+        return RayTransform(law, founders)
+    return PoincareTransform(law, founders)
+
+
+def laplace_transform(law: Offspring | Model, s: ArrayLike, founders: Any = 1) -> Any:
     """φ(s) = E[exp(−sW)], atom included, at real or complex s with Re s ≥ 0.
 
     Examples
@@ -214,7 +223,7 @@ def laplace_transform(law: Offspring, s: ArrayLike, founders: int | Offspring = 
     >>> laplace_transform(gw.Offspring.linear_fractional(b=0.3, c=0.7), [0, 1, 99]).round(10)
     array([1.  , 0.5 , 0.01])
     """
-    transform = PoincareTransform(law, founders)
+    transform = transform_of(law, founders)
     points = np.asarray(s, complex) if np.iscomplexobj(s) else real_array("s", s)
     if not (np.abs(points) < 1e250).all() or (points.real < 0).any():
         raise ValueError("s must have a real part of at least 0, and a size below 1e250.")
@@ -224,7 +233,7 @@ def laplace_transform(law: Offspring, s: ArrayLike, founders: int | Offspring = 
     return (transform.atom + transform.survival * values).reshape(points.shape)[()]
 
 
-def limit(law: Offspring, founders: int | Offspring = 1) -> Limit:
+def limit(law: Offspring | Model, founders: Any = 1) -> Limit:
     """The distribution of W = lim Z_n / mⁿ, accurate to about ten digits. Start here.
 
     It evaluates the Laplace transform through the Poincaré equation and inverts it. Nothing is
@@ -232,10 +241,12 @@ def limit(law: Offspring, founders: int | Offspring = 1) -> Limit:
 
     Parameters
     ----------
-    law : Offspring
-        Any law with a mean above 1 and at least two possible values.
-    founders : int or Offspring
+    law : Offspring, MultiType, Renewal or Reactions
+        Any law with a mean above 1 and at least two possible values, or a model that grows. For a
+        model, W is the limit of its count × exp(−rt).
+    founders : int, Offspring or mapping
         Z_0, or its law. With k founders the result is W(k) of the paper's Remark 1, with mean k.
+        A model takes them by name, as {"adult": 3, "young": 2}, or as a count if it has one type.
 
     Returns
     -------
@@ -254,4 +265,4 @@ def limit(law: Offspring, founders: int | Offspring = 1) -> Limit:
     >>> round(W.atom, 6), round(float(W.cdf(1.34)), 10)
     (0.179276, 0.7001079251)
     """
-    return invert(PoincareTransform(law, founders))
+    return invert(transform_of(law, founders))

@@ -3,6 +3,14 @@
 # gw.Offspring
 CHILDREN = 2_000_000
 
+# gw.MultiType
+TYPES = 500
+RULES = 10_000
+LITTER = 100_000  # of one type in one rule
+
+# gw.Renewal
+DELAY = 2000  # whole days
+
 # gw.limit
 LEAST_EXCESS = 1e-12  # of the mean over 1
 MEAN = 1_000_000
@@ -38,6 +46,7 @@ EXACT_SIZE = 2**53  # floats hold every whole number up to here
 PREDICTED_FOUNDERS = 10**15
 PREDICTED_GENERATION = 10**12
 PREDICTED_SIZE = 1e300
+CENSUS = 1e100  # the growth of a structured model
 
 # gw.hitting_time
 THRESHOLD = 20_000

@@ -1,5 +1,6 @@
 """All that the inversion asks of a model. A new kind of model subclasses `Transform`."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any
@@ -42,6 +43,12 @@ class Transform(ABC):
     decay : float
         The limit of ψ(ratio·s) / ψ(s) as s grows.
     lines : Lines
+    error : float
+        The relative error of 1 − ψ, beyond one rounding for each advance.
+    negligible : float
+        The probability at which the ladder of windows stops, and leaves the rest to the left tail.
+    room : float
+        The most points whose state fits in memory.
     """
 
     law: Any
@@ -51,6 +58,9 @@ class Transform(ABC):
     ratio: float
     decay: float
     lines: Lines
+    error: float = 0.0
+    negligible: float = 1e-140
+    room: float = math.inf
 
     @property
     @abstractmethod

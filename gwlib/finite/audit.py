@@ -12,7 +12,8 @@ import numpy as np
 from ..base import checks
 from ..base.arrays import Reals
 from ..base.distribution import Distribution
-from ..models import Offspring, as_founders
+from ..models import Model, Offspring, as_founders
+from . import transients
 from .hitting import hitting_time
 from .prediction import Effort, Prediction, one_law
 from .settling import LEVELS, doubt, growth_of, luck
@@ -38,6 +39,8 @@ def audit_sizes(W: Distribution, generations: Reals, sizes: Reals, below: Reals)
 
     The first axis runs over claims whose errors add up, as those of an interval's two ends do.
     """
+    if isinstance(W.law, Model):
+        return _report(W, "this forecast", *transients.sizes_error(W, generations, sizes, below))
     growth = growth_of(W, generations)
     unsure = doubt(W, sizes / growth, growth).sum(axis=0) > _SEEN
     for n, Z in _truths(W, np.unique(generations[unsure])) if unsure.any() else ():
@@ -55,6 +58,9 @@ def audit_sizes(W: Distribution, generations: Reals, sizes: Reals, below: Reals)
 
 def audit_time(W: Distribution, threshold: float) -> None:
     """Check that the first generation at the threshold is about τ rounded up."""
+    if isinstance(W.law, Model):
+        what = f"the time to reach {threshold:,g}"
+        return _report(W, what, *transients.time_error(W, threshold))
     x = W.ppf(LEVELS)
     if doubt(W, x[x > 0], threshold / x[x > 0]).max() <= _SEEN:
         return
@@ -80,6 +86,17 @@ def audit_time(W: Distribution, threshold: float) -> None:
             f"The time to reach {threshold:,g} may be off by {min(max(error, ALLOWED), 1):.2f} in "
             f"probability: {_cause(W, threshold / W.mean())}. gw.hitting_time(law, threshold, "
             "founders) gives its exact law, and gw.predict that of the size in any generation."
+        )
+
+
+def _report(W: Distribution, what: str, error: float, time: float) -> None:
+    """The warning for a structured model."""
+    if error > _SEEN:
+        cause = "the count is still small, or has not yet settled into steady growth"
+        checks.warn(
+            f"Near time {time:,.4g}, {what} may be off by {min(max(error, ALLOWED), 1):.2f} in "
+            f"probability: {_cause(W, 1) if W.error > ALLOWED / 2 else cause}. gw.predict(model, "
+            "time, founders, given='survival') gives the law of the count itself."
         )
 
 

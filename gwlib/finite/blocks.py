@@ -10,11 +10,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, special
+from scipy import fft
 
-from ..base.arrays import Numbers, Reals, in_chunks
+from ..base.arrays import Reals, in_chunks
 from ..base.chernoff import reach
+from .census import Census
 from .descent import Descent
+
+Count = Descent | Census
 
 _NEGLIGIBLE = 1e-11  # in each tail
 _STEP = 12  # a window's upper end over its lower end
@@ -31,7 +34,7 @@ class Steps(NamedTuple):
     error: float
 
 
-def blocked_law(descent: Descent, tolerance: float, seconds: float) -> Steps:
+def blocked_law(descent: Count, tolerance: float, seconds: float) -> Steps:
     """The law given survival if that is given, and otherwise given Z_n > 0."""
     if descent.spread()[0] == 0:
         return Steps(np.array([descent.mean()]), np.ones(1), 0.0)
@@ -46,7 +49,7 @@ def blocked_law(descent: Descent, tolerance: float, seconds: float) -> Steps:
     return Steps(sizes, cdf, max(part.error for part in parts))
 
 
-def _extent(descent: Descent) -> tuple[float, float]:
+def _extent(descent: Count) -> tuple[float, float]:
     """Chernoff's bounds on the size."""
     sd, skew = descent.spread()
     # A rare huge family would leave every bound useless but those from the smallest t.
@@ -58,25 +61,17 @@ def _extent(descent: Descent) -> tuple[float, float]:
     high = reach(right, np.logaddexp(allowed, K + np.log(-np.expm1(-K))), allowed)
     if descent.alive < 1 - _NEGLIGIBLE:
         return 0.0, float(np.ceil(high))
-    return max(0.0, float(np.floor(reach(*descent.cumulants(-t), allowed)))), float(np.ceil(high))
+    left, K = descent.cumulants(-t)
+    low = np.floor(reach(left, K, allowed)) if left.size else 0
+    return max(0.0, float(low)), float(np.ceil(high))
 
 
-def _given(descent: Descent) -> float:
+def _given(descent: Count) -> float:
     return descent.chance if descent.given == "survival" else descent.alive
 
 
-def _transform(descent: Descent, s: Numbers) -> Numbers:
-    """E[exp(−sZ)], given survival or else given Z > 0."""
-    drop = -special.expm1(-s)
-    q, survival = descent.P.extinction
-    if descent.given == "survival" and q > 0:  # E[z^Z (1 − q^Z)]
-        doomed, everyone = np.split(descent.fall(np.append(survival + q * drop, drop)), 2)
-        return np.asarray((doomed - everyone) / descent.chance)
-    return 1 - descent.fall(drop) / _given(descent)
-
-
 def _refined(
-    descent: Descent, low: float, high: float, damping: float, tolerance: float, seconds: float
+    descent: Count, low: float, high: float, damping: float, tolerance: float, seconds: float
 ) -> Steps:
     """One window, with terms added until no blur can move more than the tolerance."""
     most = min(_MOST_TERMS, max(4 * _FEW_TERMS, 2 * seconds / descent.cost))
@@ -86,7 +81,7 @@ def _refined(
     return steps
 
 
-def _window(descent: Descent, low: float, high: float, damping: float, terms: float) -> Steps:
+def _window(descent: Count, low: float, high: float, damping: float, terms: float) -> Steps:
     """The CDF from `low` to `high`. Without damping, nothing may lie outside them."""
     start, period = (0.0, 3 * high + 16) if damping else (low, 1.1 * (high - low) + 16)
     if exact := period <= 4 * terms:
@@ -97,7 +92,7 @@ def _window(descent: Descent, low: float, high: float, damping: float, terms: fl
         spill, count = _SPILL, fft.next_fast_len(int(period / width) + 2 * _SPILL, real=True)
         frequencies = np.arange(count // 4)
     s = (damping + 2j * np.pi * frequencies) / (count * width)
-    values = in_chunks(lambda s: _transform(descent, s), s) * np.exp(s * start)
+    values = in_chunks(descent.transform, s) * np.exp(s * start)
     if not exact:
         values *= np.exp(-24 * (frequencies / len(frequencies)) ** 6)
     index = np.arange(-spill, int((high - start) / width) + 2)

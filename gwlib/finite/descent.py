@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from ..base import checks, limits, work
 from ..base.arrays import Numbers, Reals
@@ -100,6 +101,15 @@ class Descent:
         """1 − E[z^Z] at z = 1 − drop, at the horizon. A tiny chance of life keeps its digits."""
         drop = self._late_fall(drop)
         return self.first.fall(self._early_fall(drop) if self.steps < self.horizon else drop)
+
+    def transform(self, s: Numbers) -> Numbers:
+        """E[exp(−sZ)], given survival or else given Z > 0."""
+        drop = -special.expm1(-s)
+        q, survival = self.P.extinction
+        if self.given == "survival" and q > 0:  # E[z^Z (1 − q^Z)]
+            doomed, everyone = np.split(self.fall(np.append(survival + q * drop, drop)), 2)
+            return np.asarray((doomed - everyone) / self.chance)
+        return 1 - self.fall(drop) / (self.chance if self.given == "survival" else self.alive)
 
     def cumulants(self, t: Reals) -> tuple[Reals, Reals]:
         """Those t at which log E[exp(tZ)] is small enough to give a bound, and its values there."""

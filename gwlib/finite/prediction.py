@@ -15,9 +15,19 @@ from ..base import checks, limits
 from ..base.arrays import Reals, on_interval, real_array
 from ..data import plausible_laws
 from ..inversion import invert
-from ..models import Offspring, as_founders, as_law, generating_function
+from ..models import (
+    Model,
+    Offspring,
+    as_founders,
+    as_law,
+    as_time,
+    generating_function,
+    process_of,
+    read_founders,
+)
 from ..transform import PoincareTransform
-from .blocks import Steps, blocked_law
+from .blocks import Count, Steps, blocked_law
+from .census import Census
 from .descent import Descent
 from .discrete import Discrete
 from .settling import LEVELS, doubt, growth_of
@@ -112,9 +122,9 @@ class Effort(NamedTuple):
 
 
 def predict(
-    law: Offspring,
-    generation: int,
-    founders: int | Offspring = 1,
+    law: Offspring | Model,
+    generation: float,
+    founders: Any = 1,
     given: str | None = None,
     *,
     sampling_error: bool = True,
@@ -126,17 +136,21 @@ def predict(
 
     Parameters
     ----------
-    law : Offspring
-        Any offspring law, growing or not.
+    law : Offspring, MultiType, Renewal or Reactions
+        Any law or model, growing or not. For a model, Z is the total count, or for `Renewal` the
+        new cases on a day.
     generation : int
-        n. It is refused only if the sizes would pass 1e300.
-    founders : int, Offspring or a law of Z_n
-        Z_0, or its law. An earlier result of `predict` starts a new phase, as in the example.
+        n, or a model's time, which is real for `Reactions`. The sizes must stay below 1e300.
+    founders : int, Offspring, a law of Z_n or mapping
+        Z_0, or its law. An earlier result of `predict` starts a new phase, as in the example. A
+        model takes its founders as `limit` does.
     given : None, "alive" or "survival"
-        Condition on nothing, on Z_n > 0, or on the population never dying out.
+        Condition on nothing, on Z_n > 0, or on the population never dying out. For a model,
+        survival means that its fastest-growing class never dies out.
     sampling_error : bool
         For a law made from counts, whether to allow for the sample being only a sample. The
-        forecast is then pooled over laws whose means follow the studentised bootstrap.
+        forecast is then pooled over laws whose means follow the studentised bootstrap. A model is
+        always taken as known.
 
     Returns
     -------
@@ -158,14 +172,17 @@ def predict(
     >>> gw.predict(gw.Offspring.poisson(0.7), generation=10, founders=early).interval(0.9)
     (0.0, 5.0)
     """
-    law, start = as_law(law), as_founders(founders, limits.PREDICTED_FOUNDERS)
-    n = checks.whole("generation", generation, 0, limits.PREDICTED_GENERATION)
     if not isinstance(sampling_error, bool | np.bool_):
         raise TypeError(f"sampling_error must be True or False, not {sampling_error!r:.60}.")
-    if sampling_error and law.sample_size and n > 0:
-        Z = _pooled(law, n, start, given)
+    if isinstance(law, Model):
+        Z = model_law(law, generation, founders, given, Effort())
     else:
-        Z = one_law(law, n, start, given, Effort())
+        law, start = as_law(law), as_founders(founders, limits.PREDICTED_FOUNDERS)
+        n = checks.whole("generation", generation, 0, limits.PREDICTED_GENERATION)
+        if sampling_error and law.sample_size and n > 0:
+            Z = _pooled(law, n, start, given)
+        else:
+            Z = one_law(law, n, start, given, Effort())
     if Z.error > TOLERANCE:
         checks.warn(
             f"The CDF of this forecast may be off by {Z.error:.2g}, more than {TOLERANCE}: some "
@@ -199,6 +216,17 @@ def one_law(
     return _from_steps(descent, steps, descent.alive_at_n, _BLOCKS)
 
 
+def model_law(
+    model: Model, time: float, founders: Any, given: str | None, effort: Effort
+) -> Prediction:
+    """`predict` for a structured model, without the warning."""
+    process = process_of(model)
+    census = Census(process, read_founders(founders, model.names), as_time(process, time), given)
+    steps = blocked_law(census, effort.tolerance, effort.blocks)
+    steps = steps._replace(sizes=steps.sizes.round(), error=steps.error + census.error())
+    return _from_steps(census, steps, census.alive, _BLOCKS)
+
+
 def _from_limit(
     law: Offspring, start: Offspring, descent: Descent, tolerance: float
 ) -> Steps | None:
@@ -218,9 +246,12 @@ def _from_limit(
         return Steps(sizes, W.cdf(sizes / growth), float(error))
 
 
-def _from_steps(descent: Descent, steps: Steps, alive: float, method: str) -> Prediction:
+def _from_steps(descent: Count, steps: Steps, alive: float, method: str) -> Prediction:
     """Add the populations that have died out, unless it is given that there are none."""
-    sizes, cdf = steps.sizes[steps.sizes > 0], steps.cdf[steps.sizes > 0]
+    # An epidemic that survives may still have a day with no cases.
+    possible = (steps.sizes > 0) | (steps.cdf > (1e-6 if descent.given == "survival" else 2))
+    possible[-1] = True
+    sizes, cdf = steps.sizes[possible], steps.cdf[possible]
     p = np.diff(np.maximum.accumulate(np.clip(cdf[:-1], 0, 1)), prepend=0, append=1)
     widths = np.diff(sizes, prepend=max(0, 2 * sizes[0] - sizes[min(1, len(sizes) - 1)]))
     if descent.given is None:

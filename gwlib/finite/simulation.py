@@ -1,19 +1,28 @@
 """Simulate the population, one generation of every run at a time."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from ..base import checks, limits
 from ..base.arrays import Integers, Seed
-from ..models import Offspring, as_founders, as_law, generating_function
+from ..models import (
+    Model,
+    Offspring,
+    as_founders,
+    as_law,
+    generating_function,
+    process_of,
+    read_founders,
+)
 
 
 def simulate(
-    law: Offspring,
+    law: Offspring | Model,
     generations: int = 12,
     runs: int = 100_000,
-    founders: int | Offspring = 1,
+    founders: Any = 1,
     rng: Seed = 0,
 ) -> Integers:
     """Simulate the sizes Z_0, ..., Z_generations of independent populations.
@@ -21,14 +30,19 @@ def simulate(
     A generation is drawn whole (for a table, as one multinomial count of the families of each
     size), so a run of a billion individuals costs no more than a run of a hundred.
 
+    A model gives its total count at whole times, or for `Renewal` the new cases on each day. The
+    runs are exact in law for `MultiType` and for delays of whole days. In continuous time, events
+    move to the ends of short slots, in a way that keeps the growth rate and the chance of
+    extinction exact.
+
     Parameters
     ----------
-    law : Offspring
-        Any offspring law, growing or not.
+    law : Offspring, MultiType, Renewal or Reactions
+        Any law or model, growing or not.
     generations, runs : int
         How long each run lasts, and how many there are.
-    founders : int or Offspring
-        Z_0, or its law.
+    founders : int, Offspring or mapping
+        Z_0, or its law. A model takes its founders as `limit` does.
     rng : int, numpy.random.Generator or None
         The seed. The default is 0, so the same call gives the same runs again. For fresh runs,
         as when simulating in batches, pass one Generator to every call, or give None.
@@ -43,7 +57,6 @@ def simulate(
     >>> gw.simulate(gw.Offspring([0, 0, 1]), generations=4, runs=1, founders=3)
     array([[ 3,  6, 12, 24, 48]])
     """
-    P, first = generating_function(as_law(law)), generating_function(as_founders(founders))
     way_out, largest = "gw.limit(law) gives the long-run law.", limits.SIMULATED_SIZE
     generations = checks.whole("generations", generations, 0, limits.SIMULATED_GENERATIONS, way_out)
     runs = checks.whole(
@@ -56,6 +69,9 @@ def simulate(
         f"Within {generations} generations this population passes {largest:.1e}, the limit of "
         "safe integers. By then Z_n = W mⁿ to many digits: draw W with gw.limit(law).rvs(runs)."
     )
+    if isinstance(law, Model):
+        return _model_runs(law, generations, runs, founders, np.random.default_rng(rng), overflow)
+    P, first = generating_function(as_law(law)), generating_function(as_founders(founders))
     if P.mean > 1 and math.log(first.mean) + generations * math.log(P.mean) > math.log(largest):
         raise overflow
 
@@ -70,4 +86,27 @@ def simulate(
         if float(current.max()) * P.mean > largest:
             raise overflow
         current = sizes[alive, n] = P.total(current, generator)
+    return sizes
+
+
+def _model_runs(
+    model: Model,
+    steps: int,
+    runs: int,
+    founders: Any,
+    rng: np.random.Generator,
+    overflow: Exception,
+) -> Integers:
+    process, counts = process_of(model), read_founders(founders, model.names)
+    # The next step must fit as well, and a rare large family in it.
+    most = limits.SIMULATED_SIZE / (1000 * math.exp(np.clip(process.rate, 0, 40)))
+    if steps and math.log(counts.sum()) + (steps - 1) * max(process.rate, 0) > math.log(most):
+        raise overflow
+    sizes = np.zeros((runs, steps + 1), dtype=np.int64)
+    batch = max(100, 2**20 // (len(counts) + steps))  # which bounds the memory of a process
+    for part in np.split(sizes, range(batch, runs, batch)):
+        for n, count in enumerate(process.run(np.tile(counts[:, None], len(part)), steps, rng)):
+            if n < steps and count.max() > most:
+                raise overflow
+            part[:, n] = count
     return sizes

@@ -10,7 +10,8 @@ all x. Instead:
    down in a step or two, by φ(ms) = P(φ(s)) or its like.
 3. The foot. The ladder ends when nothing is left below it, or when the rungs repeat themselves,
    so that F(x / ratio) = decay · F(x) from there on.
-4. The error is that of the worst window, plus those of the foot, of rounding x, and of the joins.
+4. The error is that of the worst window, plus those of the foot, of rounding x, of the transform
+   itself, and of the joins.
 """
 
 import math
@@ -56,6 +57,7 @@ def descend(transform: Transform, most_terms: int) -> Inverse:
     # Each step of the transform rounds the scale of x, and so shifts the CDF by ε x f(x).
     shift = EPSILON * max(panel.peak * float(panel.knots[-1]) for panel in panels)
     rounding = shift * (4 + transform.steps(2 / panels[0].spacing))
+    rounding += transform.error * max(1, shift / EPSILON)
     body, end = panels[0], (float(panels[0].knots[-1]) + panels[0].spacing, 1.0)
     pieces = Piecewise.through(panels[::-1], end, transform.ratio, foot.decay)
     error = max(panel.error for panel in panels) + foot.error + rounding + pieces.mismatch
@@ -117,7 +119,7 @@ class _Ladder:
 
     def __init__(self, refiner: Refiner, top: float) -> None:
         self.refiner, self.transform = refiner, refiner.transform
-        ratio, self.negligible = self.transform.ratio, 1e-140
+        ratio, self.negligible = self.transform.ratio, self.transform.negligible
         # A rung spans `stride` steps of the transform, or one step spans `per_step` rungs.
         self.stride = max(1, math.floor(math.log(_WIDEST_RUNG, ratio)))
         per_step = math.ceil(math.log(ratio, _WIDEST_RUNG))
@@ -172,6 +174,6 @@ class _Ladder:
         _add_aliasing(panel, window, panels)
         # Rungs are the quickest way down a tail, but only while they keep relative accuracy.
         if panel.cdf_errors[0] > _SHARE * panel.cdf[0]:
-            self.negligible = 1e-20
+            self.negligible = max(self.negligible, 1e-20)
         self.above.append(_Rung(period, samples.state, height))
         return panel

@@ -93,7 +93,7 @@ class Refiner:
     def affordable(self, window: Window) -> float:
         """The most terms that this window may have. It leaves half of the time to later ones."""
         pieces_a_term = 4 * (window.high - window.low) / window.period
-        by_memory = min(self.most_terms, self.pieces_left / pieces_a_term)
+        by_memory = min(self.most_terms, self.transform.room, self.pieces_left / pieces_a_term)
         return max(_FEW_TERMS, min(by_memory, self.seconds_left / (2 * self._cost(window))))
 
     def _attempt(self, samples: Samples, terms: int) -> Panel:

@@ -14,6 +14,7 @@ from ..base.distribution import Quantiles
 from . import inputs
 from .families import LinearFractional, NegativeBinomial, Poisson
 from .pgf import GeneratingFunction
+from .process import Model
 from .table import Table
 
 
@@ -49,6 +50,11 @@ class Offspring:
     sample_size: int | None = field(default=None, compare=False)
 
     def __init__(self, probabilities: Any) -> None:
+        if isinstance(probabilities, Model):
+            raise TypeError(
+                f"This needs an Offspring law, of one type in whole generations, and not a "
+                f"{type(probabilities).__name__}. gw.limit, gw.predict and gw.simulate take any model."
+            )
         if isinstance(probabilities, Offspring):
             object.__setattr__(self, "sample_size", probabilities.sample_size)
             probabilities = probabilities._P
@@ -159,9 +165,18 @@ class Offspring:
         z = np.asarray(z, complex) if np.iscomplexobj(z) else real_array("z", z)
         return self._P.value(z.ravel()).reshape(z.shape)[()]
 
-    def extinction_probability(self) -> float:
-        """The chance q that one line dies out: the least root of P(z) = z in [0, 1]."""
-        return self._P.extinction[0]
+    def extinction_probability(self, founders: Any = 1) -> float:
+        """The chance that all the founders' lines die out. `founders` is a count or its law.
+
+        For one founder it is q, the least root of P(z) = z in [0, 1].
+        """
+        q, survival = self._P.extinction
+        if type(founders) is int and founders == 1:
+            return q
+        first = as_founders(founders, limits.PREDICTED_FOUNDERS)._P
+        if q > 0.5:  # a million founders would multiply the rounding error of q by a million
+            return math.exp(first.cumulant(np.log1p([-survival]))[0])
+        return float(first.value(np.array([q]))[0])
 
 
 def generating_function(law: Offspring) -> GeneratingFunction:

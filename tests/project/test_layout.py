@@ -22,7 +22,7 @@ MAY_IMPORT = {
     "finite": "models data inversion transform",
     "laguerre": "models inversion pascal poincare transform finite",
     "gengamma": "models inversion poincare transform",
-    "forecast": "finite",
+    "forecast": "models finite",
     "pcr": "models transform",
     "teaching": "models inversion data transform finite forecast",
 }

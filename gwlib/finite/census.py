@@ -1,0 +1,143 @@
+"""The generating function of a structured model's count at one time, as `blocks` needs it."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from ..base import checks, limits
+from ..base.arrays import Integers, Numbers, Reals, in_chunks
+from ..base.polynomial import log_one_minus
+from ..models import Point, Process, log_chance
+from .descent import GIVEN
+
+
+@dataclass(frozen=True, eq=False)
+class Census:
+    """The count Z at one time, given nothing, that Z > 0, or survival, which is that W > 0."""
+
+    process: Process
+    founders: Integers
+    time: float
+    given: str | None
+
+    def __post_init__(self) -> None:
+        checks.choice("given", self.given, GIVEN)
+        each, overhead = self.process.effort(self.time)
+        if self.time * self.process.rate > math.log(limits.CENSUS):
+            raise ValueError(
+                f"By time {self.time:,g} the mean has grown past the limit of "
+                f"{limits.CENSUS:.0e}-fold. The logarithm of the count is log W + rt: use gw.limit."
+            )
+        if (seconds := 20 * overhead + 8000 * each) > limits.SECONDS:
+            raise ValueError(
+                f"The law at time {self.time:,g} needs about {seconds:.2g} s, past the limit of "
+                f"{limits.SECONDS} s. Ask for an earlier time, or use gw.limit or gw.simulate."
+            )
+        if self.given and self.chance == 0:
+            raise ValueError(
+                f"For this model and these founders, given={self.given!r} has a chance of 0, or one "
+                "too small for a float. Use given=None."
+            )
+
+    @property
+    def name(self) -> str:
+        Z = f"Z_{self.time:g}"
+        return Z + ["", f" given {Z} > 0", " given survival"][GIVEN.index(self.given)]
+
+    @property
+    def cost(self) -> float:
+        """The seconds that one point of `transform` takes."""
+        return self.process.effort(self.time)[0] * (1 + (self.given == "survival")) + 1e-7
+
+    def _log(self, drop: Numbers, doomed: bool = False) -> Numbers:
+        """log E[z^Z] at z = 1 − drop, or the same given that the population is doomed."""
+        at = self.process.doom if doomed else Point.one(len(self.founders))
+        present = self.founders > 0
+
+        def logarithm(drop: Numbers) -> Numbers:
+            delta = self.process.after(at, drop, self.time)[present] / at.q[present, None]
+            if delta.dtype == float:
+                delta = np.maximum(delta, -1)
+            return np.asarray(self.founders[present] @ log_one_minus(-delta))
+
+        with np.errstate(all="ignore"):
+            return in_chunks(logarithm, drop, 2048)
+
+    def _fall(self, drop: Numbers, survivors: bool) -> Numbers:
+        """E[1 − z^Z], over all populations or over those that survive."""
+        fall = -special.expm1(self._log(drop))
+        if survivors and (atom := math.exp(self._log_atom)) > 1e-18:
+            fall += atom * special.expm1(self._log(drop, doomed=True))
+        return np.asarray(fall)
+
+    @cached_property
+    def _log_atom(self) -> float:
+        return log_chance(self.process.doom, self.founders)
+
+    @cached_property
+    def alive(self) -> float:
+        """The chance that Z > 0."""
+        alive = min(1.0, float(self._fall(np.ones(1), False)[0]))
+        return alive if alive > 1e-250 else 0.0
+
+    @property
+    def alive_at_n(self) -> float:
+        return self.alive
+
+    @property
+    def chance(self) -> float:
+        """The probability of what is given."""
+        if self.given == "survival":
+            return -math.expm1(self._log_atom)
+        return self.alive if self.given else 1.0
+
+    def transform(self, s: Numbers) -> Numbers:
+        """E[exp(−sZ)], given survival or else given Z > 0."""
+        survivors = self.given == "survival"
+        fall = self._fall(-special.expm1(-s), survivors)
+        return 1 - fall / (self.chance if survivors else self.alive)
+
+    def cumulants(self, t: Reals) -> tuple[Reals, Reals]:
+        """Some of those t at which log E[exp(tZ)] is finite, and its values there."""
+        t = t[::3]
+        K = self._log(-np.expm1(t))
+        useful = np.logical_and.accumulate((K * t > 0) & (K < limits.EXACT_SIZE))
+        useful &= -600 * self.founders[self.founders > 0].min() < K  # or it may have underflowed
+        return t[useful], K[useful]
+
+    def _total(self, survivors: bool) -> float:
+        tiny = 1e-30 * math.exp(-max(self.process.rate, 0) * self.time)
+        return float(self._fall(np.array([tiny]), survivors)[0] / tiny)
+
+    def mean(self) -> float:
+        """The mean, given what is given."""
+        return self._total(self.given == "survival") / self.chance
+
+    @cached_property
+    def _spread(self) -> tuple[float, float]:
+        if not self.alive:
+            return 0.0, 0.0
+        mean = self._total(False)
+        angle = 1e-4 * self.alive / mean  # so small that the cumulants end at the variance
+        square = -2 * float(self._log(-special.expm1(np.array([1j * angle])))[0].real)
+        if square < 1e-13 * (angle * mean) ** 2:
+            return 0.0, 0.0
+        return math.sqrt(square) / angle, square / (angle * mean) / angle
+
+    def spread(self) -> tuple[float, float]:
+        """The standard deviation and the variance over the mean, given nothing."""
+        return self._spread
+
+    def error(self) -> float:
+        """How far a lattice of times may move the CDF: less than a coarser one moves it further."""
+        if not (coarser := self.process.coarser()) or not self.spread()[0]:
+            return 0.0
+        sd, skew = self.spread()
+        s = np.outer([0.3 + 1j, 1], np.geomspace(0.3 / (sd + skew), 3, 24)).ravel()
+        s[:24] = np.minimum(s[:24].real, self.alive / self._total(False)) + 1j * s[:24].imag
+        return float(
+            np.abs(self.transform(s) - replace(self, process=coarser).transform(s)).max() / 3
+        )

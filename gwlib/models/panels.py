@@ -1,0 +1,110 @@
+"""The renewal equation for a continuous delay, on panels of time.
+
+Along a ray φ is smooth on the scale of 1 / r, however rough the delay's density is. So the delay
+enters only through the weights with which each node looks back at earlier ones. The panels are
+halved until trial rays show that their polynomials are accurate.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..base import work
+from ..base.arrays import EPSILON, Numbers, Reals
+from .broods import Map, Point, times
+from .collocation import DEGREE, NODES, basis, roughness, settle, size_of
+from .process import STRIDE, Pace
+
+_FORGOTTEN = 1e-20  # the chance of a delay that is longer than the state remembers
+_MOST_PANELS = 300  # that it remembers
+_MOST_SPLIT = 32
+_SMOOTH = 1e-10
+
+
+class Panels:
+    """The weights of one process. A stride is `split` panels."""
+
+    def __init__(self, process: Any) -> None:
+        self.process, self.split, self.rate = process, 1, process.rate
+        while True:
+            self._weigh()
+            error = self._trial()
+            if error <= max(_SMOOTH, self.forgotten) or self.split == _MOST_SPLIT:
+                break
+            self.split *= 2
+        rows = len(self.ages)
+        seconds = rows * DEGREE * work.MULTIPLY_ADD + 8 * DEGREE * process.brood.cost
+        error = float(np.nan_to_num(error, nan=1.0)) + self.forgotten / (1 - self.slope)
+        floor = min(1e6 * max(self.forgotten, _FORGOTTEN), 1e-13)
+        costs = self.split * seconds, self.split * 30 * work.ROUND
+        self.pace = Pace(STRIDE / self.rate, *costs, error, floor)
+
+    def _weigh(self) -> None:
+        delay, P, width = self.process.delay, self.process.P, STRIDE / self.rate / self.split
+        tails = delay.sf(width * np.arange(1, _MOST_PANELS + 1))
+        count = min(_MOST_PANELS, np.count_nonzero(tails > _FORGOTTEN) + 1)
+        self.forgotten = float(tails[count - 1])
+        T, masses, _ = delay.rule(width * np.arange(count + 2))
+        weights = np.zeros((DEGREE, (count + 1) * DEGREE + 1))  # the new panel, then the state
+        back = np.minimum(1 - NODES[:0:-1, None] + T / width, count + 1 - 1e-12)
+        for row, (panel, part) in zip(weights, zip(*np.divmod(back, 1), strict=True), strict=True):
+            starts = np.flatnonzero(np.diff(panel, prepend=-1))
+            sums = np.add.reduceat(basis(1 - part)[:, ::-1] * masses[:, None], starts)
+            np.add.at(
+                row, panel[starts, None].astype(np.intp) * DEGREE + np.arange(DEGREE + 1), sums
+            )
+        weights /= weights.sum(axis=1, keepdims=True)
+        self.own, self.past = weights[:, :DEGREE].copy(), weights[:, DEGREE:].copy()
+        self.ages = width * np.append(np.add.outer(np.arange(count), 1 - NODES[:0:-1]), count)
+        # The least slope of P that matters. With it, the iteration converges at every point.
+        self.slope = P.slope(P.extinction[0])
+        self.inverse = np.linalg.inv(np.eye(DEGREE) - self.slope * self.own)
+
+    def remembered(self, series: Reals) -> Reals:
+        return np.asarray(series * np.exp(-self.rate * np.outer(self.ages, range(series.shape[1]))))
+
+    def _panel(self, rise: Map, state: Numbers) -> tuple[Numbers, Reals]:
+        """The state one panel later, and the roughness of that panel."""
+        known = times(self.past, state)
+
+        def correction(values: Numbers) -> Numbers:
+            return times(self.inverse, rise(known + times(self.own, values)) - values)
+
+        noise = 16 * EPSILON * float(np.abs(self.inverse).sum(axis=1).max())
+        values = settle(correction, np.tile(state[0], (DEGREE, 1)), max(noise, 1e-14), most=300)
+        return np.concatenate([values, state[:-DEGREE]]), roughness(state[0], values[::-1])
+
+    def stride(self, at: Point) -> Map:
+        rise = self.process.brood.rise(at)
+
+        def stride(state: Numbers) -> Numbers:
+            for _ in range(self.split):
+                state, rough = self._panel(rise, state)
+                # Left of 0 the transform nears a singularity, which no trial ray has seen.
+                size = size_of(state[:DEGREE])
+                state[0, (size > 2 * self.process.doom.survival) & (rough > 1e-8 * size)] = np.nan
+            return state
+
+        return stride
+
+    def _trial(self) -> float:
+        """The worst roughness up the imaginary axis, and relative to the value along the real one."""
+        process = self.process
+        survival = float(process.doom.survival[0])
+        series = process.series(12, survival / process.weights()[0][0])
+        radius = min(1, (1e-15 * series[0, 1] / series[0, -1]) ** (1 / 11))
+        powers = (-radius * np.array([1, 1j, 0.7j])) ** np.arange(13)[:, None]
+        state, worst = self.remembered(series) @ powers, 0.0
+        rise = process.brood.rise(Point.one(1))
+        for stride in range(turn := math.ceil(math.log(1.5 / radius) / STRIDE), -9, -1):
+            if stride == min(turn, 1):
+                state, rise = state + survival, process.brood.rise(process.doom)
+            for _ in range(self.split):
+                with np.errstate(all="ignore"):
+                    state, rough = self._panel(rise, state)
+                relative = rough[0] / (abs(state[0, 0]) + 1e-13 * survival)
+                worst = float(np.max([worst, rough.max() / survival, relative / 100]))
+            if not worst <= _SMOOTH and self.split < _MOST_SPLIT and self.forgotten < _SMOOTH:
+                break
+        return worst

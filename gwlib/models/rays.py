@@ -1,0 +1,215 @@
+"""The transform of W for any structured model, carried outwards along rays in the complex plane.
+
+Near 0 a Taylor series is exact to rounding. From there the model's backward equation multiplies s
+by a fixed ratio in each stride. Values start as differences from 1, and turn into differences from
+P(W = 0) when s is about 1 / E[W], so that whichever is small keeps its digits.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from ..base import limits
+from ..base.arrays import Numbers, Reals
+from ..base.polynomial import log_one_minus
+from ..base.seam import Lines, State, Transform
+from .broods import Point, times
+from .naming import listed, read_founders
+from .process import Model, log_chance, process_of
+
+_ORDER = 24
+_ENTRIES = 2**21  # in one state, which bounds memory
+
+
+class RayTransform(Transform):
+    """The transform of W for one model and its founders.
+
+    A state is the model's own, with each point's level: the strides that lead to it from the
+    radius of the series.
+    """
+
+    negligible = 1e-16
+
+    def __init__(self, model: Model, founders: Any = 1) -> None:
+        self.law, self.process = model, (process := process_of(model))
+        counts = read_founders(founders, process.names)
+        self.founders = {name: int(k) for name, k in zip(process.names, counts, strict=True) if k}
+        values, stable = process.weights()
+        self.doom = doom = process.doom
+        self.present = np.flatnonzero((counts > 0) & (doom.survival > 0))
+        if not self.present.size:
+            raise ValueError(
+                f"No founder ({listed(list(self.founders))}) can have a descendant in the class "
+                "that grows fastest, so W is 0. Add a founder of another type, or leave that "
+                "class out of the model."
+            )
+        self.counts = counts[self.present].astype(float)
+        log_atom = log_chance(doom, counts)
+        self.atom, self.survival = math.exp(log_atom), -math.expm1(log_atom)
+
+        self.pace = pace = process.pace
+        self.ratio = math.exp(process.rate * pace.time)
+        self.error, self.negligible = pace.error, max(self.negligible, 10 * pace.floor)
+        # Far left, one line survives and stays small. So does each line that cannot die.
+        fading, sure = process.fading()[self.present], doom.q[self.present] == 0
+        self.fading = float(self.counts[sure] @ fading[sure] if sure.any() else fading.max())
+        self.decay = math.exp(self.fading * pace.time)
+
+        used = process.descendants(counts > 0) & (doom.survival > 0)
+        self.unit = float((values[used] / doom.survival[used]).max())
+        with np.errstate(over="ignore", invalid="ignore"):
+            self.series = np.where(used[:, None], process.series(_ORDER + 1, 1 / self.unit), 0)
+        last = (self.series[used, -1] / self.series[used, 1]).max()
+        self.radius = min(1.0, float((1e-18 / last) ** (1 / _ORDER))) / self.unit
+        self.rows = process.remembered(self.series)[:, 1:-1].copy()
+        self.room = _ENTRIES / len(self.rows)
+
+        self.growing = np.flatnonzero(used & (stable > 0))
+        lines = (stable * doom.survival)[self.growing]
+        self.shares = lines / lines.sum()
+        first, second = self.series[self.growing, 1:3].T / doom.survival[self.growing]
+        mean, variance = self.shares @ first, self.shares @ (2 * second - first**2)
+        spread = math.sqrt(max(variance, 0)) / mean
+        self.lines = Lines(float(mean * self.unit), float(spread), process.brood.lumpy)
+        self.turn = max(1, self.steps(1.5 / self.lines.mean))
+        self.strides = process.stride(Point.one(len(counts))), process.stride(doom)
+        self._check()
+
+    def _check(self) -> None:
+        if self.lines.spread < 1e-6:
+            raise ValueError(
+                "In the class that grows fastest nothing is random, so W has no density. Give "
+                "some type at least two outcomes that differ in their worth."
+            )
+        seconds = 50 * (self.pace.overhead + 300 * self.pace.seconds)
+        if seconds > limits.SECONDS or self.pace.error > 1e-4 or not self.radius > 0:
+            raise ValueError(
+                f"With a growth rate of {self.process.rate:.3g}, this model is too close to "
+                f"critical, or too uneven, to compute W within the limit of {limits.SECONDS} s. "
+                "Close to critical, W given survival is nearly exponential. Otherwise use "
+                "gw.simulate."
+            )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.law, self.founders)
+
+    @property
+    def origin(self) -> str:
+        return listed([f"{count:,} {name}" for name, count in self.founders.items()])
+
+    def steps(self, size: float) -> int:
+        return math.ceil(math.log(max(size / self.radius, 1)) / math.log(self.ratio))
+
+    def cost(self, steps: int) -> float:
+        return (steps + 0.1) * self.pace.seconds
+
+    def _near_zero(self, rows: Reals, s: Numbers) -> Numbers:
+        return times(rows, np.cumprod(np.tile(-self.unit * s, (_ORDER, 1)), axis=0))
+
+    def start(self, s: Numbers) -> State:
+        with np.errstate(all="ignore"):
+            levels = np.ceil(np.log(np.abs(s) / self.radius) / math.log(self.ratio))
+            state = self._near_zero(self.rows, s * self.ratio ** -np.maximum(levels, 0))
+            moving, part = np.flatnonzero(levels > 0), state[:, levels > 0]
+            for level in range(1, int(levels.max(initial=0)) + 1):
+                part = self._stride(part, level)
+                if (done := (levels[moving] == level) | ~np.isfinite(part[0])).any():
+                    state[:, moving[done]] = part[:, done]
+                    moving, part = moving[~done], part[:, ~done]
+                if not moving.size:
+                    break
+        return state, levels
+
+    def _stride(self, state: Numbers, level: float) -> Numbers:
+        if level == self.turn:
+            state = state + self.doom.survival[:, None]
+        return self.strides[bool(level >= self.turn)](state)
+
+    def advance(self, state: State) -> State:
+        before, levels = state[0], state[1] + 1
+        if levels.min() > self.turn:
+            return self.strides[1](before), levels
+        after, kinds = np.empty_like(before), np.sign(levels - self.turn)
+        for kind in np.unique(kinds):
+            after[:, kinds == kind] = self._stride(before[:, kinds == kind], self.turn + kind)
+        return after, levels
+
+    def _parts(self, state: State, types: Any) -> tuple[Numbers, Numbers]:
+        """E[exp(−sW); W > 0] and 1 − φ(s), for one founder of each of these types."""
+        delta, far = state[0][types], state[1] >= self.turn
+        survival = self.doom.survival[types, None]
+        return delta + survival * ~far, survival * far - delta
+
+    def _logarithm(self, state: State) -> Numbers:
+        """log ψ, which has room for any number of founders."""
+        (h, u), q = self._parts(state, self.present), self.doom.q[self.present, None]
+        with np.errstate(all="ignore"):
+            whole = self.counts @ np.where(
+                np.abs(u) < 0.5, special.log1p(-u), np.log(q + h + 1e-320)
+            )
+            if (q > 0).all():  # take off the atom, which is exp(−above) of the whole
+                above = self.counts @ special.log1p(h / q)
+                sign = np.where(above.real > 0, -1, 1)
+                whole += np.log(sign * special.expm1(sign * above) + 1e-320) - above * (sign > 0)
+        return np.asarray(whole - math.log(self.survival))
+
+    def value(self, state: State) -> Numbers:
+        if self.counts.sum() == 1:
+            return np.asarray(self._parts(state, self.present)[0][0] / self.survival)
+        return np.asarray(np.exp(self._logarithm(state)))
+
+    def line_drop(self, s: Numbers) -> Numbers:
+        def drop(part: Numbers) -> Numbers:
+            u = self._parts(self.start(part), self.growing)[1]
+            logs = log_one_minus(u / self.doom.survival[self.growing, None])
+            return np.asarray(-special.expm1(self.shares @ logs))
+
+        return np.concatenate([drop(part) for part in np.array_split(s, len(s) // self.room + 1)])
+
+    def cumulants(self, sign: int) -> tuple[Reals, Reals]:
+        # A bound needs few digits, and the series has those well beyond its radius.
+        t = sign * 2.5 * self.radius * np.exp(-0.15 * np.arange(120))
+        rise = self._near_zero(self.series[self.present, 1:-1], -t)
+        return t, self.counts @ np.log1p(rise)
+
+    def log_value(self, sigma: Reals) -> Reals:
+        if not sigma.size:
+            return sigma
+        within = np.abs(sigma) < self.radius * self.ratio ** min(
+            3 / (self.pace.overhead + 40 * self.pace.seconds), 600 / math.log(self.ratio)
+        )
+        state = self.start(np.where(within, sigma, 0.0))
+        h = self._parts(state, self.present)[0] / self.doom.survival[self.present, None]
+        within &= ((h > self.pace.floor) & (h < 1e250)).all(axis=0)
+        return np.where(within, self._logarithm(state), np.inf)
+
+    def tilted(self, sigma: float, omega: Reals) -> Numbers:
+        logs = self._logarithm(self.start(np.append(sigma, sigma + 1j * omega)))
+        return np.asarray(np.exp(logs[1:] - logs[0].real))
+
+    def scaled_moments(self, order: int, scale: float) -> Reals:
+        """E[(scale·W)ⁿ] / n! for n = 0, ..., order: the product of the founders' own series."""
+        total = np.eye(1, order + 1)[0]
+        with np.errstate(over="ignore", invalid="ignore"):
+            series = self.process.series(max(order, 2), scale)[self.present, : order + 1]
+            for power, count in zip(series + total, self.counts.astype(int).tolist(), strict=True):
+                while count:
+                    if count % 2:
+                        total = np.convolve(total, power)[: order + 1]
+                    power, count = np.convolve(power, power)[: order + 1], count // 2
+        return total
+
+    def moment(self, n: int) -> float:
+        unit = max(self.unit, self.unit * self.counts @ self.series[self.present, 1])
+        return float(
+            self.scaled_moments(n, 1 / unit)[n] * math.factorial(n) * np.float64(unit) ** n
+        )
+
+    def variances(self) -> Reals:
+        """Var W for one founder of each type."""
+        return np.asarray((2 * self.series[:, 2] - self.series[:, 1] ** 2) * self.unit**2)
+
+    def variance(self) -> float:
+        return float(self.counts @ self.variances()[self.present])

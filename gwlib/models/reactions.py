@@ -1,0 +1,188 @@
+"""Several types in continuous time. Along a ray, t ↦ φ(s·exp(rt)) solves the backward equation
+
+    dφ_j/dt = a_j (P_j(φ) − φ_j),
+
+where a_j is the total rate of type j, and P_j describes what replaces it when one of its rules fires.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from ..base import work
+from ..base.arrays import EPSILON, Integers, Numbers, Reals
+from .broods import Map, Point, Rules, times
+from .collocation import DEGREE, INTEGRALS, roughness, settle, size_of
+from .naming import read_rules
+from .process import STRIDE, Model, Pace, Typed
+
+_SMOOTH = 1e-10  # the most roughness in a panel. The error at its end is far smaller
+_POLE = 1e4  # a generating function that passes this is about to diverge
+_MODES, _TO_NODES = np.linalg.eig(INTEGRALS)
+_TO_MODES = np.linalg.inv(_TO_NODES)
+
+
+class Events(Typed):
+    """Everyone is replaced by a brood after an exponential wait."""
+
+    unit, whole = "units of time", False
+
+    def rate_of(self, eigenvalue: Any) -> Any:
+        return eigenvalue
+
+    def series(self, order: int, scale: float) -> Reals:
+        speeds = self.speeds[:, None]
+        shrink = speeds / (speeds + self.rate * np.arange(order + 1))  # E[exp(−n r wait)]
+        return self.brood.series(scale * self.weights()[0] / shrink[:, 1], shrink) * shrink
+
+    @cached_property
+    def pace(self) -> Pace:
+        pace = self.pace_of(STRIDE / self.rate, 40, 1e-13)
+        return pace._replace(seconds=self._seconds_a_panel)
+
+    @property
+    def _seconds_a_panel(self) -> float:
+        types = len(self.names)
+        return 8 * DEGREE * (self.brood.cost + types * (types + 60) * work.MULTIPLY_ADD)
+
+    def _flow(self, at: Point) -> Callable[[Numbers, float], Numbers]:
+        """The solution of the backward equation after some time, from each column of δ."""
+        rise, speeds, identity = self.brood.rise(at), self.speeds[:, None], np.eye(len(self.names))
+        fastest = float(self.speeds.max())
+
+        def slope(delta: Numbers) -> Numbers:
+            return speeds * (rise(delta) - delta)
+
+        def panel(start: Numbers, time: float) -> Numbers:
+            # Newton's method with one Jacobian for all points, which splits into small systems.
+            middle = np.minimum(start.real.mean(axis=1, keepdims=True), at.survival[:, None])
+            J = slope(middle + 1e-100j * identity).imag * 1e100
+            inverses = np.linalg.inv(identity - time * _MODES[:, None, None] * J)
+            shape = DEGREE, *start.shape
+
+            def correction(values: Numbers) -> Numbers:
+                slopes = slope(values.swapaxes(0, 1).reshape(len(start), -1))
+                slopes = slopes.reshape(len(start), DEGREE, -1).swapaxes(0, 1).reshape(DEGREE, -1)
+                defect = times(time * INTEGRALS, slopes) + (start - values).reshape(DEGREE, -1)
+                modes = inverses @ (_TO_MODES @ defect).reshape(shape)
+                step: Numbers = (_TO_NODES @ modes.reshape(DEGREE, -1)).reshape(shape)
+                return step.real if start.dtype == float else step
+
+            noise = 8 * EPSILON * (1 + time * fastest)
+            return settle(correction, np.broadcast_to(start, shape), noise, most=24)
+
+        def flow(start: Numbers, time: float) -> Numbers:
+            live = size_of(start) < _POLE
+            if not live.all() or time * fastest < 0.01 / _POLE**2:
+                end = np.full_like(start, np.nan)
+                if live.any() and not live.all():
+                    end[:, live] = flow(start[:, live], time)
+                return end
+            values = panel(start, time)
+            end = values[-1].copy()
+            if (rough := ~(roughness(start, values) <= _SMOOTH * size_of(values) + 1e-290)).any():
+                end[:, rough] = flow(flow(start[:, rough], time / 2), time / 2)
+            return end
+
+        return flow
+
+    def stride(self, at: Point) -> Map:
+        flow = self._flow(at)
+
+        def stride(delta: Numbers) -> Numbers:
+            with np.errstate(all="ignore"):
+                return flow(delta, self.pace.time)
+
+        return stride
+
+    def _panels(self, time: float) -> Reals:
+        """Times that start closer than the fastest rule, and end a stride apart."""
+        first = 1 / max(float(self.speeds.max()), 1e-300)
+        early = first * 2.0 ** np.arange(math.log2(max(time / first, 1)))
+        later = np.linspace(0, time, math.ceil(time * abs(self.rate) / STRIDE) + 1)
+        return np.union1d(np.append(early[early < np.append(later, time)[1]], [0, time]), later)
+
+    def after(self, at: Point, drop: Numbers, time: float) -> Numbers:
+        flow, delta = self._flow(at), -np.outer(at.q, drop)
+        for step in np.diff(self._panels(time)):
+            delta = flow(delta, step)
+        return delta
+
+    def effort(self, time: float) -> tuple[float, float]:
+        panels = time * abs(self.rate) / STRIDE + math.log2(2 + time * self.speeds.max())
+        return panels * self._seconds_a_panel, panels * 40 * work.ROUND
+
+    def run(self, founders: Integers, steps: int, rng: np.random.Generator) -> Iterator[Integers]:
+        """Cut time into slots. A newcomer may fire in the slot of its birth, and so may its brood.
+
+        Its chance of doing so is set to keep E[exp(−r·wait)], and with it the growth rate, exact.
+        """
+        speeds, r = self.speeds[:, None], self.rate
+        slowest = speeds.min(where=speeds > 0, initial=np.inf)
+        slots = max(1, math.ceil(min(5 * speeds.max(), max(100 * abs(r), 40 * slowest))))
+        fires = -np.expm1(-speeds / slots)
+        at_once = 1 - special.exprel(-(speeds + r) / slots) / special.exprel(-r / slots)
+        counts = founders.copy()
+        yield (total := counts.sum(axis=0))
+        for _ in range(steps):
+            for _ in range(slots if total.any() else 0):
+                runs = np.flatnonzero(total)
+                fired = rng.binomial(counts[:, runs], fires)
+                while (busy := fired.any(axis=0)).any():
+                    runs, fired = runs[busy], fired[:, busy]
+                    born = self.brood.draw(fired, rng)
+                    counts[:, runs] += born - fired
+                    fired = rng.binomial(born, np.maximum(at_once, 0))
+            yield (total := counts.sum(axis=0))
+
+
+class Reactions(Model):
+    """Several types in continuous time. W is the limit of the total count × exp(−rt).
+
+    Parameters
+    ----------
+    rules : mapping
+        From each rule to its rate for one individual of the type on its left, who is replaced by
+        the right side. One who lives on is named on both sides, and 0 stands for nobody. Time is
+        in the unit of these rates.
+
+    Examples
+    --------
+    >>> import gwlib as gw
+    >>> seir = gw.Reactions({"E -> I": 0.5, "I -> I + E": 0.56, "I -> 0": 0.33})
+    >>> seir
+    <Reactions: growth rate 0.1209, doubling time 5.732 units of time
+      each E produces 0.5 I in a unit of time, and lasts 2 on average
+      each I produces 0.56 E in a unit of time, and lasts 3.03 on average>
+    >>> round(float(gw.limit(seir, founders={"E": 1}).cdf(2.16)), 8)
+    0.84832754
+    """
+
+    _process: Events
+
+    def __init__(self, rules: Any) -> None:
+        names, parents, children, rates = read_rules(rules, "rate")
+        speeds = np.array([math.fsum(rates[parents == j]) for j in range(len(names))])
+        # A type that never changes may as well replace itself, as often as the slowest other one.
+        idle = np.flatnonzero(speeds == 0)
+        speeds[idle] = speeds.min(where=speeds > 0, initial=speeds.max() or 1)
+        parents, rates = np.append(parents, idle), np.append(rates, speeds[idle])
+        children = np.hstack([children, np.eye(len(names), dtype=np.int64)[:, idle]])
+        brood = Rules(parents, children, rates / speeds[parents])
+        object.__setattr__(self, "_process", Events(names, brood, speeds))
+
+    def _lines(self) -> list[str]:
+        events: Any = self._process
+        rules, own = events.brood, np.eye(len(self.names))[:, events.brood.parents]
+        rates = own * rules.chances * events.speeds[rules.parents]
+        made = np.maximum(rules.children - own, 0) @ rates.T
+        ends = (rates * (rules.children == 0)).sum(axis=1)
+        lines = events.in_words(made, "produces {} in a unit of time", "produces nobody")
+        return [
+            f"{line}, and lasts {f'{1 / end:.4g} on average' if end else 'for ever'}"
+            for line, end in zip(lines, ends, strict=True)
+        ]

@@ -1,0 +1,289 @@
+"""Cases that each have their children a random delay T later: φ(s) = P(E[φ(s·exp(−rT))]).
+
+Along a ray this is a recurrence that looks back over earlier values, so a state holds them all,
+the newest first. They lie a day apart, or at the nodes of `collocation` for a continuous delay.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..base import work
+from ..base.arrays import EPSILON, Integers, Numbers, Reals
+from .broods import Map, Point, Single, times
+from .delays import Continuous, Delay, read_delay
+from .offspring import Offspring, as_law, generating_function
+from .panels import Panels
+from .process import STRIDE, Model, Pace, Process
+from .table import Table
+
+
+class Days(Process):
+    """The process for delays of whole days, where the recurrence is exact."""
+
+    names, unit, whole = ("case",), "days", True
+    slots = 1  # in a day
+
+    def __init__(self, law: Offspring, delay: Delay) -> None:
+        self.law, self.delay, self.P = law, delay, generating_function(law)
+        self.brood = Single(self.P, lumpy=isinstance(self.P, Table))
+
+    @cached_property
+    def rate(self) -> float:
+        return self.delay.balance(self.P.mean, self.P.excess)
+
+    @cached_property
+    def extinction(self) -> Point:
+        return self.brood.least_root(np.ones(1, dtype=bool))
+
+    @property
+    def doom(self) -> Point:
+        return self.extinction
+
+    def _check_period(self) -> None:
+        if (period := np.gcd.reduce(self.delay.times.astype(int))) > 1:
+            raise ValueError(
+                f"This model is periodic: every delay is a multiple of {period} days, so the days "
+                f"between have no cases and W does not exist. Take {period} days as the unit of "
+                "time, or give a neighbouring day some chance."
+            )
+
+    def weights(self) -> tuple[Reals, Reals]:
+        self.require_growth()
+        self._check_period()
+        T, masses = self.delay.times, self.delay.masses
+        return np.array([1 / (self.P.mean * (T * np.exp(-self.rate * T)) @ masses)]), np.ones(1)
+
+    def series(self, order: int, scale: float) -> Reals:
+        shrink = self.delay.discount(self.rate * np.arange(order + 1))
+        return self.brood.series(scale * self.weights()[0], shrink[None])
+
+    def fading(self) -> Reals:
+        slope = self.P.slope(self.P.extinction[0])
+        return np.array([self.delay.balance(slope, slope - 1)])
+
+    def _rounding(self) -> float:
+        return (
+            8
+            * EPSILON
+            * self.P.mean
+            / self.P.excess
+            / (1 - self.P.mean * self.delay.masses[0] * (self.delay.times[0] == 0))
+        )
+
+    @cached_property
+    def pace(self) -> Pace:
+        days = max(1, math.floor(STRIDE / self.rate))
+        return Pace(days, *self.effort(days - 1), self._rounding() * days**0.5)
+
+    def chances(self, count: int) -> tuple[Reals, Reals]:
+        """The chances of the first delays, in slots: for any case, and for a founder."""
+        chances = np.zeros(int(self.delay.times[-1]) + 2)
+        np.add.at(chances, self.delay.times.astype(np.intp), self.delay.masses)
+        return chances[:count], chances[:count]
+
+    def remembered(self, series: Reals) -> Reals:
+        ages = np.arange(self.delay.times[-1])
+        return np.asarray(series * np.exp(-self.rate * np.outer(ages, np.arange(series.shape[1]))))
+
+    def stride(self, at: Point) -> Map:
+        rise, days = self.brood.rise(at), int(self.pace.time)
+        chances = self.chances(int(self.delay.times[-1]) + 1)[0]
+
+        def stride(state: Numbers) -> Numbers:
+            values = np.concatenate([np.empty((days, state.shape[1]), state.dtype), state])
+            for day in range(days - 1, -1, -1):
+                values[day] = _next(rise, chances, values[day + 1 :])
+            return values[: len(state)]
+
+        return stride
+
+    def after(self, at: Point, drop: Numbers, time: float) -> Numbers:
+        # Row j is for a case born j slots after the founders. The day asked about comes last.
+        count = int(time) * self.slots + self.slots // 2 + 1
+        chances, first = (np.trim_zeros(c, "b") for c in self.chances(count))
+        rise, values = self.brood.rise(at), np.zeros((count, len(drop)), drop.dtype)
+
+        def counted(y: Numbers) -> Numbers:
+            return np.asarray(rise(y) * (1 - drop) - at.q * drop)
+
+        for j in range(count - 1, -1, -1):
+            values[j] = _next(
+                counted if j >= count - self.slots else rise, chances, values[j + 1 :]
+            )
+        return (rise if time else counted)(times(first[None], values[: len(first)]))
+
+    def _span(self) -> float:
+        return float(self.delay.times[-1])
+
+    def effort(self, time: float) -> tuple[float, float]:
+        steps, calls = (time + 1) * self.slots, 6 if self.chances(2)[0][0] else 1
+        history = min(time + 1, self._span()) * self.slots * 2 * work.MULTIPLY_ADD
+        return steps * (calls * self.P.cost + history), steps * calls * work.ROUND
+
+    def jitter(self) -> tuple[float, float]:
+        # Two days' own noise, which is more than Poisson if large families fall on the same day.
+        same_day = float(np.sum(self.chances(1000 * self.slots)[0] ** 2)) * self.slots
+        return 1.0, 2 * max(1 + (self.P.variance / self.P.mean - 1) * same_day, 0.1)
+
+    def run(self, founders: Integers, steps: int, rng: np.random.Generator) -> Iterator[Integers]:
+        count = steps * self.slots + self.slots // 2 + 1
+        chances, first = (np.trim_zeros(c, "b") for c in self.chances(count))
+        due = np.zeros((founders.shape[1], count), dtype=np.int64)
+
+        def bear(parents: Integers, slot: int, chances: Reals) -> None:
+            runs = np.flatnonzero(parents)
+            children = self.P.total(parents[runs], rng)
+            runs, children = runs[children > 0], children[children > 0]
+            spread = rng.multinomial(children, np.append(chances[: count - slot], 0))[:, :-1]
+            due[runs, slot : slot + spread.shape[1]] += spread
+
+        bear(today := founders[0], 0, first)
+        for slot in range(count):
+            while (born := due[:, slot].copy()).any():  # some may have children in the same slot
+                today, due[:, slot] = today + born, 0
+                bear(born, slot, chances)
+            if slot % self.slots == self.slots // 2:
+                yield today
+                today = np.zeros_like(today)
+
+
+def _next(rise: Map, chances: Reals, earlier: Numbers) -> Numbers:
+    """The value x = rise(chances[0]·x + Σ chances[k]·earlier[k − 1]), by Newton's method."""
+    weights = chances[None, 1 : len(earlier) + 1]
+    known = times(weights, earlier[: weights.size])
+    x = rise(known)
+    for _ in range(60 if chances[:1].any() else 0):
+        y = known + chances[0] * x
+        nudge = 1e-8 * (np.abs(y) + 1e-280)
+        value, nudged = rise(np.concatenate([y, y + nudge]))
+        slope = chances[0] * (nudged - value) / nudge
+        step = (value - x) / np.where(np.abs(slope) < 1, 1 - slope, np.nan)
+        x = x + step
+        if not (np.abs(slope * step) > 1e-8 * np.abs(x * (1 - slope)) + 1e-290).any():
+            break
+    return np.asarray(x[0])
+
+
+class Instants(Days):
+    """The process for a continuous delay. Its count at a finite time is on a lattice of slots."""
+
+    delay: Continuous
+
+    def __init__(self, law: Offspring, delay: Continuous, fineness: int = 3) -> None:
+        super().__init__(law, delay)
+        self.fineness = fineness
+
+    def _check_period(self) -> None:
+        """A delay with a density has no period."""
+
+    @cached_property
+    def panels(self) -> Panels:
+        return Panels(self)
+
+    @cached_property
+    def pace(self) -> Pace:
+        pace = self.panels.pace
+        return pace._replace(error=pace.error + self._rounding() + self.delay.error)
+
+    def remembered(self, series: Reals) -> Reals:
+        return self.panels.remembered(series)
+
+    def stride(self, at: Point) -> Map:
+        return self.panels.stride(at)
+
+    @cached_property
+    def slots(self) -> int:  # type: ignore[override]
+        """An odd number, so that a slot is short beside the delay's width and the growth."""
+        least = min(max(3, 5 / self.delay.width, 8 * self.rate), 75)
+        slots = 2 * math.ceil((least - 1) / 2) + 1
+        while (
+            self.P.mean * self.delay.on_lattice(1 / slots, 1, 0.0)[0]
+            > 0.6 * max(self.P.mean, 1) ** 0.1
+            and slots < 2000
+        ):
+            slots *= 3
+        return slots * self.fineness
+
+    @cached_property
+    def _lattices(self) -> dict[int, tuple[Reals, Reals]]:
+        return {}
+
+    def chances(self, count: int) -> tuple[Reals, Reals]:
+        count = min(count, math.ceil(self._span() * self.slots) + 2)
+        if count not in self._lattices:
+            r, step = max(self.rate, 0), 1 / self.slots
+            # Days start earlier by so much that the cases in one are the rate at its whole time.
+            early = math.log(np.cosh(r * step * (np.arange(self.slots) - self.slots // 2)).mean())
+            edges = step * (np.arange(count) + 0.5) - (early / r if r else 0)
+            first = -np.diff(self.delay.sf(edges), prepend=1)
+            self._lattices[count] = self.delay.on_lattice(step, count, r), np.maximum(first, 0)
+        return self._lattices[count]
+
+    def _span(self) -> float:
+        """The longest delay that matters. In a shrinking epidemic, long ones matter more."""
+        T, masses = self.delay.times, self.delay.masses
+        weights = np.exp(np.log(masses) - min(self.rate, 0) * T) if self.P.mean else masses
+        return float(T[np.cumsum(weights[::-1])[::-1] > 1e-13][-1]) + 1
+
+    def coarser(self) -> "Instants":
+        return Instants(self.law, self.delay, 1)
+
+    def run(self, founders: Integers, steps: int, rng: np.random.Generator) -> Iterator[Integers]:
+        return Days.run(self.coarser(), founders, steps, rng)
+
+
+class Renewal(Model):
+    """An epidemic counted in days. W is the limit of the new cases a day × exp(−rt).
+
+    A case has `law` children, each born an independent delay later. The founders are born at time
+    0, and count as cases of day 0.
+
+    With a continuous delay, day n is the 24 hours around time n. They start at n − a, where
+    a = log((exp(r) − 1) / r) / r, about 1/2 + r/24. So W exp(rn) is both the rate of new cases at
+    time n and their number on day n. If r ≤ 0, then a = 1/2.
+
+    Parameters
+    ----------
+    law : Offspring
+        The number of children of one case, with mean R.
+    interval : sequence, mapping or scipy.stats distribution
+        The generation interval: the chances of delays of 0, 1, 2, ... days, or a frozen
+        distribution that cannot be negative.
+
+    Examples
+    --------
+    >>> import gwlib as gw
+    >>> from scipy import stats
+    >>> law = gw.Offspring.negative_binomial(mean=2.5, dispersion=0.1)
+    >>> model = gw.Renewal(law, stats.weibull_min(2.826, scale=5.665))
+    >>> model
+    <Renewal: growth rate 0.1953, doubling time 3.549 days
+      each case produces 2.5 cases on average (variance 65)
+      each is born 5.046 days later on average (standard deviation 1.93)>
+    >>> round(float(gw.limit(model).cdf(1.65)), 7)
+    0.95526
+    """
+
+    _process: Days
+
+    def __init__(self, law: Offspring, interval: Any) -> None:
+        law, delay = as_law(law), read_delay(interval)
+        if delay.times[0] == 0 and (at_once := law.mean() * delay.masses[0]) >= 1:
+            raise ValueError(
+                f"A case has {at_once:.4g} children with a delay of 0 days on average, so one day's "
+                "cases need never end. That must be below 1. The chances start at day 0: if yours "
+                "start at day 1, put a 0 in front."
+            )
+        process = Instants(law, delay) if isinstance(delay, Continuous) else Days(law, delay)
+        object.__setattr__(self, "_process", process)
+
+    def _lines(self) -> list[str]:
+        law = self._process.law
+        return [
+            f"each case produces {law.mean():.4g} cases on average (variance {law.var():.4g})",
+            f"each is born {self._process.delay}",
+        ]
