@@ -30,6 +30,11 @@ project:
         - file: notebooks/10_pcr.ipynb
         - file: notebooks/11_capacity.ipynb
         - file: notebooks/12_your_data.ipynb
+    - title: Beyond one type
+      children:
+        - file: notebooks/13_stages.ipynb
+        - file: notebooks/14_days.ipynb
+        - file: notebooks/15_time_shifts.ipynb
     - title: Appendix
       children:
         - file: docs/coursework.md

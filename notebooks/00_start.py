@@ -115,6 +115,9 @@ explore(
 # | [10. PCR](10_pcr.ipynb) | How many molecules were in the tube? |
 # | [11. Limited room](11_capacity.ipynb) | What is left of the head start when growth stops? |
 # | [12. Your data](12_your_data.ipynb) | What do my own numbers say? |
+# | [13. Ages and stages](13_stages.ipynb) | Is it better to release adults or young? |
+# | [14. Counting days](14_days.ipynb) | By which date will there be a hundred cases a day? |
+# | [15. Time shifts](15_time_shifts.ipynb) | When will the epidemic peak, and when did it begin? |
 
 # %% [markdown]
 # ## Choose a route
@@ -134,6 +137,9 @@ explore(
 # **If you have data,** go to [chapter 12](12_your_data.ipynb), and type or upload your offspring
 # numbers. Read the end of chapter 6 to learn when a forecast can be trusted.
 #
+# **If you have a model,** read chapters 1 and 6. Then go to chapter 13 for a stage matrix, to 9 and
+# 14 for a generation interval, or to 11, 13 and 15 for compartments such as SEIR.
+#
 # **If you know the paper,** the [map](../docs/map.md) leads from each of its results to a function
 # and a chapter, and [one page](../docs/differences.md) lists where we differ from it.
 
@@ -152,3 +158,5 @@ explore(
 # | $\varphi$, $\varphi_n$, $N$ | Its Laplace transform, the Taylor coefficients, and the last one kept |
 # | $\alpha$, $\beta$, $S$ | The power, the rate and the last index of the Laguerre basis |
 # | $K$, $\tau_K$ | A threshold, and the time to reach it |
+# | $M$, $\lambda$, $u$, $v$ | With several types: the mean matrix, its leading eigenvalue and eigenvectors |
+# | $r$, $T$, $\Delta$ | The growth rate, the generation interval, and the time shift |

@@ -23,12 +23,13 @@
 # **In the paper** this is the last paragraph of Section 1.1, which cites theorems of Barbour,
 # Chigansky, Klebaner and others. We give the idea, and test it.
 
-# %%
+# %% tags=["fold"]
+# Imports
 import numpy as np
 from scipy import stats
 
 import gwlib as gw
-from gwlib.teaching import COLORS, Slider, check, explore, figure, plot_histogram, table
+from gwlib.teaching import COLORS, Slider, check, diagram, explore, figure, plot_histogram, table
 
 # %% [markdown]
 # ## Die or split, with crowding
@@ -77,11 +78,15 @@ def crowded(C, runs, founders=1, generations=70, seed=0):
 
 # %%
 def H(y):
+    """The fullness whose odds are y."""
     return y / (1 + y)
 
 
 n, C = np.arange(71), 10**6
+H(m ** n[30:40] / C).round(2)
 
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "From many founders all runs lie on the deterministic curve. From one founder they have its shape but are shifted in time.",
     2,
@@ -105,7 +110,34 @@ with figure(
 #   about $W m^n$.
 # - **After the cut** there is no luck left. The fullness follows $g$, starting from
 #   $x \approx W m^n/C$, which is so small that it equals its odds.
-#
+
+# %% tags=["fold"]
+# Code for the diagram
+with diagram(
+    "On a log scale a population wanders while it is small, then follows a straight line, then bends over at the capacity. A lucky one runs the same course earlier.",
+    34,
+) as board:
+    board.ax.fill([8, 96, 96, 8], [4, 4, 13, 13], color="C1", alpha=0.15, linewidth=0)
+    board.arrow((8, 4), (98, 4))
+    board.arrow((8, 4), (8, 33))
+    board.text(92, 1.8, "generation")
+    board.text(4.5, 19, "log of the size", rotation=90)
+    board.line([8, 96], 30, linestyle=":")
+    board.text(16, 31.8, "capacity C")
+    rise = np.linspace(0, 50, 100)
+    for start, early, color in (
+        (24, [4, 7, 6.5, 10, 13], "C0"),
+        (44, [4, 6, 4.5, 4.5, 7, 6, 6.5, 10, 10.5, 13], "C2"),
+    ):
+        board.line(np.linspace(8, start, len(early)), early, color, linewidth=1.8)
+        board.line(
+            start + rise, 30 - 3 * np.log1p(np.exp((17 - 0.6 * rise) / 3)), color, linewidth=1.8
+        )
+    board.arrow((53, 18.5), (34.5, 18.5), "the shift", bend=-0.001)
+    board.text(73, 8.5, "small: all the luck, and no crowding")
+    board.text(80, 18, "large: all the crowding,\nand no luck")
+
+# %% [markdown]
 # Joining the two gives
 #
 # $$
@@ -126,7 +158,7 @@ with figure(
 
 
 # %%
-def shifts(x, C):
+def shifts(x, C, m):
     """How early each run is half full, for the runs that get there."""
     x = x[x.max(axis=1) >= 0.5]
     first = np.argmax(x >= 0.5, axis=1)
@@ -135,15 +167,18 @@ def shifts(x, C):
     return np.log(C) / np.log(m) - half_time, x
 
 
+# %%
 capacities = [10**j for j in range(1, 9)]
-results = {C: shifts(crowded(C, 6000, generations=80), C) for C in capacities}
+results = {C: shifts(crowded(C, 6000, generations=80), C, m) for C in capacities}
+results[10**6][0][:8].round(1)
 
 # %% [markdown]
 # **Predict** what happens as the capacity grows: to the roughness of each path, and to the spread
 # between paths.
 
 
-# %%
+# %% tags=["fold"]
+# Code for the slider
 def draw_paths(axes, C):
     shift, x = (values[:25] for values in results[C])
     t = np.arange(81) - np.log(C) / np.log(m)
@@ -164,7 +199,7 @@ explore(
     draw_paths,
     "As the capacity grows the paths become smooth but stay spread out. Shifted in time, they collapse onto one curve.",
     columns=2,
-    C=Slider("Capacity", capacities, start=1000),
+    C=Slider("Capacity", capacities, start=1000, still=[100, 1000000]),
 )
 
 # %% [markdown]
@@ -193,19 +228,21 @@ explore(
 W = gw.limit(law).given_survival()
 delta = np.linspace(-12, 7, 300)
 predicted = W.pdf(m**delta) * m**delta * np.log(m)
-assert np.allclose(predicted, gw.establishment_time(W, threshold=1).pdf(-delta))
+assert np.allclose(predicted, gw.time_shift(gw.limit(law)).pdf(delta))
 
 
+# %% tags=["fold"]
+# Code for the slider
 def draw_shifts(ax, C):
     ax.hist(
         results[C][0],
-        np.arange(-12, 7.1, 0.5),
-        density=True,
+        np.arange(-12, 7.1, 1),
+        weights=np.full(len(results[C][0]), 1 / len(results[C][0])),
         color=COLORS["simulation"],
         alpha=0.55,
         label="simulation",
     )
-    ax.plot(delta, predicted, label="accurate density of log W / log m")
+    ax.plot(delta, predicted, label="accurate density")
     ax.set(xlabel="generations early, Δ", ylabel="density", xlim=(-12, 7), ylim=(0, 0.5))
     ax.legend(loc="upper left")
 
@@ -213,7 +250,7 @@ def draw_shifts(ax, C):
 explore(
     draw_shifts,
     "The histogram of simulated time shifts approaches the predicted density as the capacity grows.",
-    C=Slider("Capacity", capacities, start=1000),
+    C=Slider("Capacity", capacities, start=1000, still=[10, 10000]),
 )
 
 # %%
@@ -227,6 +264,9 @@ rows = [
     if C <= 10**6
 ]
 limit = ["limit", 0, tuple(np.log(W.ppf([0.05, 0.5, 0.95])) / np.log(m))]
+
+# %% tags=["fold"]
+# Code for the table
 table(
     ["capacity", "Kolmogorov distance", "5%, 50% and 95% points of Δ"], [*rows, limit], ",d .2f .1f"
 )
@@ -258,7 +298,10 @@ table(
 # %%
 runs = crowded(m**35, 20_000)
 alive, x = runs[runs[:, -1] > 0], np.linspace(0.001, 0.999, 300)
+np.quantile(alive[:, 35], [0.05, 0.5, 0.95]).round(2), H(W.ppf([0.05, 0.5, 0.95])).round(2)
 
+# %% tags=["fold"]
+# Code for the figure
 with figure(
     "At a fixed time the fullness is spread over most of its range, as predicted. The average of all runs lies well below the deterministic curve.",
     2,

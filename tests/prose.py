@@ -10,6 +10,7 @@ _NOT_RESULTS = re.compile(
     | \b(?:Sections?|Exercise|[Cc]hapters?)\ [\d.]+(?:(?:,|\ to|\ and|,\ and)\ [\d.]+)*
     | ^\#+\ \d+\. | \[\d+\.\                           # chapter numbers
     | arXiv:[\d.]+ | doi:\S+ | \((?:19|20)\d\d\)       # citations
+    | COVID-19
     | \\t?frac(?:\{\d+\}|\d)(?:\{\d+\}|\d)?            # exact fractions
     | (?<!times\ )\b10\^\{-?\d+\} | \\log\ 10          # orders of magnitude
     | \b16\ (?:digits|powers)                          # of float64

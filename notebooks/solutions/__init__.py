@@ -4,6 +4,6 @@ None of this is installed with gwlib. After a change, run `uv run python -m book
 stores the inputs and results that `check` needs.
 """
 
-from . import applications, coursework, method
+from . import applications, coursework, method, structure
 
-QUESTIONS = method.QUESTIONS | applications.QUESTIONS | coursework.QUESTIONS
+QUESTIONS = method.QUESTIONS | applications.QUESTIONS | structure.QUESTIONS | coursework.QUESTIONS
