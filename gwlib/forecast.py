@@ -3,7 +3,9 @@
 For a structured model, read exp(rt) for mⁿ, with the time t in the model's own unit.
 """
 
+import contextlib
 import math
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,6 +43,13 @@ def _exp(y: Reals) -> Reals:
 
 def _unit(W: Distribution) -> str:
     return process_of(W.law).unit if isinstance(W.law, Model) else "generations"
+
+
+def _any_tail(W: Distribution) -> contextlib.AbstractContextManager[Any]:
+    """A model's tail may end early. That is no news to a forecast, which needs no tiny chances."""
+    if isinstance(W.law, Model):
+        return warnings.catch_warnings(action="ignore", category=checks.AccuracyWarning)
+    return contextlib.nullcontext()
 
 
 def _mean_log(W: Distribution) -> float:
@@ -121,7 +130,8 @@ def exceedance_probability(W: Distribution, threshold: ArrayLike, generation: Ar
     for value in K[~np.isfinite(K) | (K <= 0)]:
         checks.positive("threshold", value)
     K, n = np.broadcast_arrays(K, _generations(W, generation))
-    chances = survivor.sf(_exp(np.log(K) - n * log_m))
+    with _any_tail(W):
+        chances = survivor.sf(_exp(np.log(K) - n * log_m))
     audit_sizes(survivor, n.ravel(), K.reshape(1, -1), 1 - np.reshape(chances, (1, -1)))
     return chances
 
@@ -154,15 +164,18 @@ class EstablishmentTime(Quantiles):
     def pdf(self, t: ArrayLike) -> Any:
         """The density, f₊(K / m^t) (K / m^t) log m."""
         x = self._needed(t)
-        return self._W.pdf(np.maximum(x, 1e-300)) * x * self._log_m
+        with _any_tail(self._W):
+            return self._W.pdf(np.maximum(x, 1e-300)) * x * self._log_m
 
     def cdf(self, t: ArrayLike) -> Any:
         """P(τ ≤ t)."""
-        return self._W.sf(self._needed(t))
+        with _any_tail(self._W):
+            return self._W.sf(self._needed(t))
 
     def sf(self, t: ArrayLike) -> Any:
         """P(τ > t)."""
-        return self._W.cdf(self._needed(t))
+        with _any_tail(self._W):
+            return self._W.cdf(self._needed(t))
 
     def ppf(self, u: ArrayLike) -> Any:
         """The quantile function."""
@@ -277,7 +290,7 @@ def time_shift(W: Distribution) -> TimeShift:
     """
     (survivor, rate), founders = _survivor(W), getattr(W, "founders", 1)
     if isinstance(W.law, Model):
-        mean = process_of(W.law).weights()[0] @ read_founders(founders, W.law.names)
+        mean = float(process_of(W.law).weights()[0] @ read_founders(founders, W.law.names))
     else:
         mean = as_founders(founders).mean()
-    return TimeShift(survivor, float(mean), rate)
+    return TimeShift(survivor, mean, rate)

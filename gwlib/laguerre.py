@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg, special
-from scipy.optimize import elementwise
 
 from .base import checks, limits
 from .base.arrays import Reals, Seed, on_interval, real_array
@@ -158,13 +157,12 @@ class LaguerreFit(Distribution):
         x = np.append(np.geomspace(1e-300, 1, 300)[:-1], np.linspace(1, self._end**0.5, 700) ** 2)
         x /= self.beta
         above = np.searchsorted(np.maximum.accumulate(self._cdf(x)), u).clip(1, len(x) - 1)
-        found = elementwise.find_root(
-            lambda x, u: self._cdf(x.ravel()).reshape(x.shape) - u,
-            (x[above - 1], x[above]),
-            args=(u,),
-            tolerances={"xatol": 0, "xrtol": 1e-14},
-        )
-        return np.asarray(np.where(found.success, found.x, x[above - 1]))
+        low, high = x[above - 1], x[above]
+        for _ in range(56):  # bisection, since the CDF has flat stretches
+            middle = (low + high) / 2
+            short = self._cdf(middle) < u
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        return np.asarray(high)
 
     def _moment(self, n: int) -> float:
         j = np.arange(len(self._weights))  # row n of Theorem 8
@@ -270,6 +268,7 @@ def _ingredients(law: Any, founders: Any) -> tuple[Any, Any, float, tuple[float,
             "0 faster than any power of x, so no Laguerre basis suits it. Use gw.limit."
         )
     alpha = -phi.fading / law.growth_rate() - 1
+    alpha = alpha if abs(alpha) > 1e-12 else 0.0
     return law, phi.founders, alpha, (phi.atom, phi.survival), phi.scaled_moments
 
 

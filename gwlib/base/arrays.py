@@ -37,6 +37,11 @@ def in_chunks(function: Callable[[Numbers], Numbers], x: Numbers, size: int = CH
     return np.concatenate([function(x[i : i + size]) for i in range(0, len(x), size)])
 
 
+def largest(x: Reals) -> float:
+    """The maximum of a flat array. On a short one, `max` takes four times as long."""
+    return float(x[x.argmax()])
+
+
 def quiet_log(x: ArrayLike) -> Reals:
     """The logarithm, with −inf at 0 and no warning."""
     with np.errstate(divide="ignore"):

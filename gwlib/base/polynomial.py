@@ -32,8 +32,9 @@ def power(w: Numbers, drop: Numbers, k: int) -> Numbers:
 
 def horner(coefficients: Numbers, w: Numbers) -> Numbers:
     """Return Σ coefficients[j] w^j, where each coefficient may be an array shaped like w."""
-    result = np.full_like(w, coefficients[-1])
-    for coefficient in coefficients[-2::-1]:
+    result = np.empty_like(w)
+    result[...] = coefficients[-1]
+    for coefficient in coefficients[-2::-1].astype(w.dtype, copy=False):
         result *= w
         result += coefficient
     return result

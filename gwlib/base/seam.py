@@ -45,6 +45,8 @@ class Transform(ABC):
     lines : Lines
     error : float
         The relative error of 1 − ψ, beyond one rounding for each advance.
+    target : float
+        The error of the CDF beyond which the result warns.
     negligible : float
         The probability at which the ladder of windows stops, and leaves the rest to the left tail.
     room : float
@@ -59,6 +61,7 @@ class Transform(ABC):
     decay: float
     lines: Lines
     error: float = 0.0
+    target: float = 1e-10
     negligible: float = 1e-140
     room: float = math.inf
 

@@ -16,10 +16,9 @@ from ..models import Model, Offspring, as_founders
 from . import transients
 from .hitting import hitting_time
 from .prediction import Effort, Prediction, one_law
-from .settling import LEVELS, doubt, growth_of, luck
+from .settling import LEVELS, SEEN, doubt, growth_of, luck
 
 ALLOWED = 0.03
-_SEEN = 0.026  # a comparison is itself a little uncertain
 _EFFORT = Effort(exact=0.01, blocks=0.1, steps=2000)
 
 
@@ -42,12 +41,12 @@ def audit_sizes(W: Distribution, generations: Reals, sizes: Reals, below: Reals)
     if isinstance(W.law, Model):
         return _report(W, "this forecast", *transients.sizes_error(W, generations, sizes, below))
     growth = growth_of(W, generations)
-    unsure = doubt(W, sizes / growth, growth).sum(axis=0) > _SEEN
+    unsure = doubt(W, sizes / growth, growth).sum(axis=0) > SEEN
     for n, Z in _truths(W, np.unique(generations[unsure])) if unsure.any() else ():
         at = generations == n
         errors = Z.cdf(np.ceil(sizes[:, at]) - 1) - below[:, at]
         error = max(np.abs(errors).max(), np.ptp(errors, axis=0).max())
-        if error > _SEEN - max(0, Z.error - _EFFORT.tolerance):
+        if error > SEEN - max(0, Z.error - _EFFORT.tolerance):
             checks.warn(
                 f"In generation {n:,.0f} this forecast may be off by {max(error, ALLOWED):.2f} in "
                 f"probability: {_cause(W, float(growth_of(W, n)))}. gw.predict(law, generation, "
@@ -62,7 +61,7 @@ def audit_time(W: Distribution, threshold: float) -> None:
         what = f"the time to reach {threshold:,g}"
         return _report(W, what, *transients.time_error(W, threshold))
     x = W.ppf(LEVELS)
-    if doubt(W, x[x > 0], threshold / x[x > 0]).max() <= _SEEN:
+    if doubt(W, x[x > 0], threshold / x[x > 0]).max() <= SEEN:
         return
     K, rate = math.ceil(threshold), W.law.growth_rate()
     tau = (math.log(threshold) - np.log(np.maximum(x, 1e-300))) / rate
@@ -79,9 +78,9 @@ def audit_time(W: Distribution, threshold: float) -> None:
         error = (W.cdf(x) - W.cdf(x * (1 - slack))).max() + W.law.extinction_probability() ** K
         times = np.round(tau[16::23])
         times = np.maximum(np.add.outer([-1, 0, 1], times) if rate > 0.1 else times, 0)
-        if error <= _SEEN:
+        if error <= SEEN:
             error += max(abs(Z.sf(K - 1) - reached(np.array(n))) for n, Z in _truths(W, times))
-    if error > _SEEN:
+    if error > SEEN:
         checks.warn(
             f"The time to reach {threshold:,g} may be off by {min(max(error, ALLOWED), 1):.2f} in "
             f"probability: {_cause(W, threshold / W.mean())}. gw.hitting_time(law, threshold, "
@@ -91,7 +90,7 @@ def audit_time(W: Distribution, threshold: float) -> None:
 
 def _report(W: Distribution, what: str, error: float, time: float) -> None:
     """The warning for a structured model."""
-    if error > _SEEN:
+    if error > SEEN:
         cause = "the count is still small, or has not yet settled into steady growth"
         checks.warn(
             f"Near time {time:,.4g}, {what} may be off by {min(max(error, ALLOWED), 1):.2f} in "

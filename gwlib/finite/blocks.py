@@ -49,6 +49,20 @@ def blocked_law(descent: Count, tolerance: float, seconds: float) -> Steps:
     return Steps(sizes, cdf, max(part.error for part in parts))
 
 
+def blocked_cdf(descent: Count, sizes: Reals, tolerance: float) -> tuple[Reals, float]:
+    """The CDF of `blocked_law` and its error, from just the windows that these sizes need."""
+    cdf, error, left = np.zeros_like(sizes), 0.0, sizes >= 0
+    while left.any():
+        high = float(np.ceil(1.01 * sizes[left].max()))
+        steps = _window(descent, high // _STEP, high, _DAMPING, _FEW_TERMS)
+        if steps.error > tolerance:  # the law is concentrated, and needs a window of its own
+            steps = blocked_law(descent, tolerance, seconds=0.1)
+        cdf[left] = np.interp(sizes[left], steps.sizes, steps.cdf)
+        error, left = max(error, steps.error), left & (sizes < steps.sizes[0])
+        left &= steps.cdf[0] > tolerance / 10
+    return cdf, error
+
+
 def _extent(descent: Count) -> tuple[float, float]:
     """Chernoff's bounds on the size."""
     sd, skew = descent.spread()

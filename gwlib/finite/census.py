@@ -38,8 +38,8 @@ class Census:
             )
         if self.given and self.chance == 0:
             raise ValueError(
-                f"For this model and these founders, given={self.given!r} has a chance of 0, or one "
-                "too small for a float. Use given=None."
+                f"For this model and these founders, given={self.given!r} has a chance of 0, or "
+                "one too small for a float. Use given=None."
             )
 
     @property
@@ -52,15 +52,18 @@ class Census:
         """The seconds that one point of `transform` takes."""
         return self.process.effort(self.time)[0] * (1 + (self.given == "survival")) + 1e-7
 
-    def _log(self, drop: Numbers, doomed: bool = False) -> Numbers:
-        """log E[z^Z] at z = 1 − drop, or the same given that the population is doomed."""
+    def _log(self, drop: Numbers, doomed: bool = False, least: float = 0.0) -> Numbers:
+        """log E[z^Z] at z = 1 − drop, or the same given that the population is doomed.
+
+        It is NaN where one founder's own factor is real and below `least`.
+        """
         at = self.process.doom if doomed else Point.one(len(self.founders))
         present = self.founders > 0
 
         def logarithm(drop: Numbers) -> Numbers:
             delta = self.process.after(at, drop, self.time)[present] / at.q[present, None]
             if delta.dtype == float:
-                delta = np.maximum(delta, -1)
+                delta = np.where(1 + np.maximum(delta, -1) < least, np.nan, np.maximum(delta, -1))
             return np.asarray(self.founders[present] @ log_one_minus(-delta))
 
         with np.errstate(all="ignore"):
@@ -103,24 +106,28 @@ class Census:
     def cumulants(self, t: Reals) -> tuple[Reals, Reals]:
         """Some of those t at which log E[exp(tZ)] is finite, and its values there."""
         t = t[::3]
-        K = self._log(-np.expm1(t))
+        K = self._log(-np.expm1(t), least=1e-6)  # a smaller one has lost its digits
         useful = np.logical_and.accumulate((K * t > 0) & (K < limits.EXACT_SIZE))
-        useful &= -600 * self.founders[self.founders > 0].min() < K  # or it may have underflowed
         return t[useful], K[useful]
 
     def _total(self, survivors: bool) -> float:
         tiny = 1e-30 * math.exp(-max(self.process.rate, 0) * self.time)
         return float(self._fall(np.array([tiny]), survivors)[0] / tiny)
 
+    @cached_property
+    def _mean(self) -> float:
+        return self._total(False)
+
     def mean(self) -> float:
-        """The mean, given what is given."""
-        return self._total(self.given == "survival") / self.chance
+        """The mean, given what is given. A finer lattice costs little for one number."""
+        fine = replace(self, process=self.process.finer) if self.process.finer else self
+        return fine._total(self.given == "survival") / fine.chance
 
     @cached_property
     def _spread(self) -> tuple[float, float]:
         if not self.alive:
             return 0.0, 0.0
-        mean = self._total(False)
+        mean = self._mean
         angle = 1e-4 * self.alive / mean  # so small that the cumulants end at the variance
         square = -2 * float(self._log(-special.expm1(np.array([1j * angle])))[0].real)
         if square < 1e-13 * (angle * mean) ** 2:
@@ -131,13 +138,21 @@ class Census:
         """The standard deviation and the variance over the mean, given nothing."""
         return self._spread
 
-    def error(self) -> float:
-        """How far a lattice of times may move the CDF: less than a coarser one moves it further."""
-        if not (coarser := self.process.coarser()) or not self.spread()[0]:
-            return 0.0
-        sd, skew = self.spread()
-        s = np.outer([0.3 + 1j, 1], np.geomspace(0.3 / (sd + skew), 3, 24)).ravel()
-        s[:24] = np.minimum(s[:24].real, self.alive / self._total(False)) + 1j * s[:24].imag
-        return float(
-            np.abs(self.transform(s) - replace(self, process=coarser).transform(s)).max() / 3
-        )
+    def refined(self, tolerance: float) -> tuple["Census", float]:
+        """The same on a lattice of times that is fine enough, and how far that may move the CDF."""
+        census, error = self, 0.0
+        while (process := census.process.finer) and self.spread()[0]:
+            # Two transforms differ by about as much as their CDFs do, over all scales of size.
+            sd, skew = self.spread()
+            s = np.geomspace(0.3 / (sd + skew), 3, 16)
+            s = np.append(s, 1j * s + np.minimum(0.3 * s, self.alive / self._mean))
+            if process.effort(self.time)[1] > 0.5 and error:
+                break
+            finer = replace(census, process=process)
+            error = 1.5 * float(np.abs(census.transform(s) - finer.transform(s)).max())
+            if error < tolerance:
+                break
+            census, error = finer, error / 4
+            if error < tolerance:
+                break
+        return census, error

@@ -175,7 +175,7 @@ def predict(
     if not isinstance(sampling_error, bool | np.bool_):
         raise TypeError(f"sampling_error must be True or False, not {sampling_error!r:.60}.")
     if isinstance(law, Model):
-        Z = model_law(law, generation, founders, given, Effort())
+        Z = _model_law(law, generation, founders, given)
     else:
         law, start = as_law(law), as_founders(founders, limits.PREDICTED_FOUNDERS)
         n = checks.whole("generation", generation, 0, limits.PREDICTED_GENERATION)
@@ -216,15 +216,13 @@ def one_law(
     return _from_steps(descent, steps, descent.alive_at_n, _BLOCKS)
 
 
-def model_law(
-    model: Model, time: float, founders: Any, given: str | None, effort: Effort
-) -> Prediction:
+def _model_law(model: Model, time: float, founders: Any, given: str | None) -> Prediction:
     """`predict` for a structured model, without the warning."""
     process = process_of(model)
     census = Census(process, read_founders(founders, model.names), as_time(process, time), given)
-    steps = blocked_law(census, effort.tolerance, effort.blocks)
-    steps = steps._replace(sizes=steps.sizes.round(), error=steps.error + census.error())
-    return _from_steps(census, steps, census.alive, _BLOCKS)
+    fine, error = census.refined(0.3 * TOLERANCE)
+    sizes, cdf, blur = blocked_law(fine, 0.6 * TOLERANCE, seconds=2)
+    return _from_steps(fine, Steps(sizes.round(), cdf, blur + error), fine.alive, _BLOCKS)
 
 
 def _from_limit(

@@ -13,6 +13,7 @@ from ..base.arrays import Reals
 from ..base.distribution import Distribution
 from ..models import generating_function
 
+SEEN = 0.026  # an error that gets a warning, short of 0.03 since a comparison is itself uncertain
 LEVELS = np.concatenate([[1e-3, 5e-3], np.linspace(0.01, 0.99, 99), [0.995, 0.999]])
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base import checks, limits
+from ..base import checks, limits, work
 from ..base.arrays import Integers, Seed
 from ..models import (
     Model,
@@ -102,8 +102,14 @@ def _model_runs(
     most = limits.SIMULATED_SIZE / (1000 * math.exp(np.clip(process.rate, 0, 40)))
     if steps and math.log(counts.sum()) + (steps - 1) * max(process.rate, 0) > math.log(most):
         raise overflow
-    sizes = np.zeros((runs, steps + 1), dtype=np.int64)
     batch = max(100, 2**20 // (len(counts) + steps))  # which bounds the memory of a process
+    draws = steps * process.passes * len(counts)
+    if (seconds := draws * (work.ROUND + runs * work.FUNCTION / 10)) > limits.SECONDS:
+        raise ValueError(
+            f"These runs need about {seconds:.2g} s or more, past the limit of {limits.SECONDS} s. "
+            "Ask for fewer runs or a shorter time, or let gw.predict compute the law."
+        )
+    sizes = np.zeros((runs, steps + 1), dtype=np.int64)
     for part in np.split(sizes, range(batch, runs, batch)):
         for n, count in enumerate(process.run(np.tile(counts[:, None], len(part)), steps, rng)):
             if n < steps and count.max() > most:

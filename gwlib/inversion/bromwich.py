@@ -11,12 +11,13 @@ that trouble to the neighbourhood of 0, away from the interval.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy import fft, special
 
-from ..base.arrays import EPSILON, Numbers, Reals
+from ..base.arrays import EPSILON, Numbers, Reals, largest
 
 STENCIL = 10  # between two grid points, a polynomial through this many gives the density
 
@@ -25,6 +26,7 @@ STENCIL = 10  # between two grid points, a polynomial through this many gives th
 _KAISER = 34
 CLEARANCE = 125
 
+_SHORT = 2048  # terms. Up to here Python's own share of a sum matters
 _MARGIN = STENCIL // 2 - 1  # samples beyond each end of a window
 
 # A polynomial through 10 even samples is off, halfway, by about 63 / 2¹⁸ of their 10th difference.
@@ -64,10 +66,7 @@ class Panel:
     density_errors: Reals  # at each of its values
     cdf_errors: Reals
     resolved: bool
-
-    @cached_property
-    def peak(self) -> float:
-        return float(self.density.max())
+    peak: float  # of the density
 
     def cells(self) -> list[tuple[float, float]]:
         """Cut the window into 32 parts: the left end of each, and a bound on its probability."""
@@ -78,6 +77,11 @@ class Panel:
 
 def fades(terms: int) -> Reals:
     """Weights that fall smoothly from 1 to 0, and their excess over a shorter set of weights."""
+    return (_fades if terms <= _SHORT else _fades.__wrapped__)(terms)
+
+
+@lru_cache(maxsize=32)
+def _fades(terms: int) -> Reals:
     weights = np.zeros((2, terms))
     for row, end in zip(weights, (terms, 3 * terms // 4), strict=True):
         flat = end // 4
@@ -89,7 +93,16 @@ def fades(terms: int) -> Reals:
 
 
 def _length(vector: Reals) -> float:
-    return math.sqrt(vector @ vector)
+    return math.sqrt(vector.dot(vector))
+
+
+@lru_cache(maxsize=8)
+def _grid(terms: int, first: int, last: int, exponent: float, scale: float) -> tuple[Any, ...]:
+    """What a sum needs that does not depend on its period, and so repeats from rung to rung."""
+    index = np.arange(first - _MARGIN, last + _MARGIN + 1)
+    growth = np.exp(index * (exponent / (4 * terms)) + scale)
+    nodes = exponent + 2j * np.pi * np.arange(terms)
+    return index % (4 * terms), growth, nodes, np.arange(first, last, dtype=np.float64)
 
 
 def summed(window: Window, values: Numbers, weights: Reals) -> Panel:
@@ -99,48 +112,58 @@ def summed(window: Window, values: Numbers, weights: Reals) -> Panel:
     is far larger than the first one's. The panel counts as resolved if even that is negligible.
     """
     terms = len(values)
-    size, s = 4 * terms, window.nodes(0, terms)
+    size = 4 * terms
     spacing = window.period / size
     first, last = math.floor(window.low / spacing), math.ceil(window.high / spacing - 1e-6)
-    index = np.arange(first - _MARGIN, last + _MARGIN + 1)
-    growth = np.exp(index * (window.damping / size) + (window.scale or 0)) / spacing
-    index %= size
+    short = terms <= _SHORT
+    grid = _grid if short else _grid.__wrapped__
+    index, growth, s, knots = grid(terms, first, last, window.damping, window.scale or 0)
+    growth, s = growth / spacing, s / window.period
+
+    both = np.zeros((2, terms), values.dtype)  # for the CDF, and for the density
+    both[1], skip = values, int(window.damping == 0)
+    np.divide(values[skip:], s[skip:], out=both[0, skip:])
+    # Rounding x changes the phase of term k by about ε ω x, which no refinement can mend.
+    rounding = (4 * EPSILON / size) * (4 + np.abs(s) * max(window.high, -window.low)) * weights[0]
+    noise = rounding * np.abs(both)
+    cdf_noise, density_noise = _length(noise[0]), _length(noise[1])
 
     def series(coefficients: Numbers) -> Reals:
-        sums: Reals = fft.irfft(coefficients * weights, size).take(index, axis=1)
+        padded = np.zeros((*coefficients.shape[:-2], 2, size // 2 + 1), complex)
+        np.multiply(coefficients, weights, out=padded[..., :terms])
+        sums: Reals = fft.irfft(padded).take(index, axis=-1)
         sums *= growth
         return sums
 
-    integrated = np.divide(values, s, out=np.zeros_like(values), where=s != 0)
-    # Rounding x changes the phase of term k by about ε ω x, which no refinement can mend.
-    rounding = (4 * EPSILON / size) * (4 + np.abs(s) * max(window.high, -window.low)) * weights[0]
-    density_noise = _length(rounding * np.abs(values))
-    cdf_noise = _length(rounding * np.abs(integrated))
-
-    cdf, change = series(integrated)[:, _MARGIN:-_MARGIN]
+    # One call is quicker for short sums, and two take less memory for long ones.
+    sums = series(both[:, None]) if short else [series(row) for row in both]
+    cdfs, densities = sums[0], sums[1]
+    cdf, change = cdfs[0, _MARGIN:-_MARGIN], cdfs[1, _MARGIN:-_MARGIN]
     if window.damping == 0:  # the constant term integrates to a ramp, and the CDF ends at 1
         cdf = 1 - ((cdf[-1] - cdf) + np.arange(last - first, -1, -1) / size)
         change -= change[-1]
     cdf, cdf_change = cdf[:-1].copy(), np.abs(change[:-1])
     cdf_noises = cdf_noise * growth[_MARGIN : -_MARGIN - 1]
 
-    density, change = series(values)
     inner = slice(STENCIL // 2, -STENCIL // 2)
-    density, change = density.copy(), np.abs(change)  # copies, so that the pair can be freed
-    change[inner] += np.abs(np.convolve(density, _INTERPOLATION, "valid"))
+    density, change = densities[0].copy(), np.abs(densities[1])  # so that the pair can be freed
+    change[inner] += np.abs(np.correlate(density, _INTERPOLATION, "valid"))
     noises = density_noise * growth
     if window.scale is None:
         unit = min(1, 100 / (window.high - window.low))  # a wide window has a low density
-        allowed = 2e-12 + cdf_noises[-1], 3e-10 * np.maximum(unit, density) + noises
+        allowed = 2e-12 + cdf_noises[-1], 3e-10 * np.maximum(density, unit) + noises
     else:  # in a tail, relative to the values themselves
         allowed = 3e-8 * np.abs(cdf) + 4 * cdf_noises, 3e-8 * np.abs(density) + 4 * noises
-    resolved = (cdf_change < allowed[0]).all() and (change < allowed[1]).all()
+    resolved = largest(cdf_change - allowed[0]) < 0 and largest(change - allowed[1]) < 0
     if window.scale is not None:
         change += noises / 4  # the two sums share their low terms' errors, which fill deep gaps
     # Negative values show how large the noise really is. Whatever does not rise above it is 0.
-    noise = min(-2 * (density / growth).min(), 10 * density_noise) * growth
-    density[density < noise] = 0
-    knots: Reals = np.arange(first, last, dtype=np.float64) * spacing
+    if not density[density.argmin()] > 0:
+        noise = min(-2 * (density / growth).min(), 10 * density_noise) * growth
+        density[density < noise] = 0
+        change = np.maximum(change, noise)
     cdf_change += cdf_noises
-    errors = np.maximum(change, noise), cdf_change
-    return Panel(knots, spacing, density, cdf, float(cdf_change.max()), *errors, bool(resolved))
+    errors, peak = (change, cdf_change), largest(density)
+    return Panel(
+        knots * spacing, spacing, density, cdf, largest(cdf_change), *errors, resolved, peak
+    )

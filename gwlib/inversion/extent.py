@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..base.arrays import largest
 from ..base.chernoff import NEGLIGIBLE, reach
 from ..base.seam import Transform
 
@@ -58,6 +59,7 @@ class Bandwidth:
         self._frequency = np.log(nu * unit)
         self._damping = np.log(nu * unit * best)  # for each unit of x
         self._repeats = nu > nu[-1] / ratio  # these stand for their multiples by mⁿ too
+        self._most_repeats = np.where(self._repeats, np.inf, 0)
         self._log_ratio = math.log(ratio)
 
     def frequency(self, x: float, decay: float) -> float:
@@ -65,9 +67,9 @@ class Bandwidth:
         if decay <= 0:
             return 0.0
         n = np.floor((math.log(decay / x) - self._damping) / self._log_ratio)
-        n = np.where(self._repeats, n, np.minimum(n, 0))
-        highest = (self._frequency + n * self._log_ratio).max(where=n >= 0, initial=-700)
-        return math.exp(min(float(highest), 705))
+        np.minimum(n, self._most_repeats, out=n)
+        highest = (self._frequency + n * self._log_ratio)[n >= 0]
+        return math.exp(min(largest(highest), 705) if highest.size else -700)
 
     def decay(self, x: float, frequency: float) -> float:
         """The inverse: detail near x beyond this frequency is smaller than exp(−decay)."""

@@ -97,15 +97,15 @@ def _clear_of_zero(window: Window) -> float:
 
 def _add_aliasing(panel: Panel, window: Window, above: list[Panel]) -> None:
     """No shorter sum reveals the error exp(−σT) f(x + T), but the panels above bound it."""
-    level, peak = 1.0, 0.0
+    level, peak, low, high = 1.0, 0.0, window.low + window.period, window.high + window.period
     for other in reversed(above):
-        if other.knots[0] >= window.high + window.period:
+        if other.knots[0] >= high:
             level = abs(other.cdf[0])
             break
-        if other.knots[-1] + other.spacing > window.low + window.period:
+        if other.knots[-1] + other.spacing > low:
             peak = max(peak, other.peak)
-    panel.cdf_errors[:] += math.exp(-_DAMPING) * level
-    panel.density_errors[:] += math.exp(-_DAMPING) * peak
+    for errors, bound in (panel.cdf_errors, level), (panel.density_errors, peak):
+        errors += math.exp(-_DAMPING) * bound
 
 
 class _Rung(NamedTuple):

@@ -74,10 +74,11 @@ class Piecewise(Frozen):
         for start in range(0, ends[-1], CHUNK):
             piece = np.arange(start, min(start + CHUNK, ends[-1]))
             grid = np.searchsorted(ends, piece, "right")
-            part = _LAGRANGE @ samples[piece + (STENCIL - 1) * grid + _POWERS[:, None]]
-            widths, cut = knots[piece + 1] - knots[piece], piece + 1 == ends[grid]
+            part = _LAGRANGE @ samples.take(piece + (STENCIL - 1) * grid + _POWERS[:, None])
+            widths = np.diff(knots[start : start + CHUNK + 1])
+            cut = np.flatnonzero(piece + 1 == ends[grid])
             part[:, cut] *= (widths[cut] / np.take(spacings, grid[cut])) ** _POWERS[:, None]
-            gaps = np.abs(_INTEGRALS @ part * widths - (levels[piece + 1] - levels[piece]))
+            gaps = np.abs(_INTEGRALS @ part * widths - np.diff(levels[start : start + CHUNK + 1]))
             mismatch = max(mismatch, float((gaps + _flatten(part) * widths).max()))
             coefficients[:, start : start + CHUNK] = part
         np.maximum.accumulate(np.clip(levels, 0, 1, out=levels), out=levels)
@@ -195,6 +196,7 @@ def _flatten(coefficients: Reals) -> Reals:
     bounds = _BERNSTEIN @ coefficients
     low, high = bounds.min(axis=0), bounds.max(axis=0)
     steep = low <= np.maximum(high / 16, _EMPTY)
-    coefficients[0, steep] = np.maximum(_INTEGRALS @ coefficients[:, steep], _EMPTY)
-    coefficients[1:, steep] = 0
+    flat = np.flatnonzero(steep)
+    coefficients[0, flat] = np.maximum(_INTEGRALS @ coefficients[:, flat], _EMPTY)
+    coefficients[1:, flat] = 0
     return np.where(steep, high - low, 0)

@@ -131,6 +131,7 @@ class Refiner:
         )
 
 
+@lru_cache(maxsize=64)
 def _fast(about: float) -> int:
     """A number of terms, no fewer than asked, that suits the FFT and the fades."""
     return int(fft.next_fast_len(8 * math.ceil(about / 8), real=True))

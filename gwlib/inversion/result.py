@@ -1,6 +1,8 @@
 """The distribution that an inversion gives, and what it says when it misses its accuracy."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,8 +15,6 @@ from .ladder import Inverse, descend
 from .piecewise import DENSITY_TARGET, RELATIVE_TARGET, Doubt
 from .refinement import MOST_TERMS
 from .tail import Tail
-
-CDF_TARGET = 1e-10  # a larger estimated error gets a warning
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,8 +50,17 @@ class Limit(Distribution):
             _warn_of(kind)
         return body
 
+    @cached_property
+    def _at_zero(self) -> float:
+        """The limit of the density, also where the ladder ended before its rungs repeated."""
+        if self._transform.decay * self._transform.ratio > 1 + 1e-9:
+            return math.inf
+        return float(self._inverse.pieces.pdf(np.zeros(1))[0])
+
     def _pdf(self, x: Reals) -> Reals:
         body = self._inverse.pieces.pdf(x)
+        if not x.all():
+            body[x == 0] = self._at_zero
         return self._values(Doubt.DENSITY, x, body, [self._left, self._right], log=False)
 
     def _cdf(self, x: Reals) -> Reals:
@@ -65,7 +74,7 @@ class Limit(Distribution):
         body = np.where(
             x > 0,
             pieces.log(Doubt.DENSITY, np.maximum(x, 5e-324)),
-            quiet_log(pieces.pdf(np.zeros(1))),
+            quiet_log(self._at_zero),
         )
         return self._values(Doubt.LOG_DENSITY, x, body, [self._left, self._right], log=True)
 
@@ -118,23 +127,16 @@ def invert(transform: Transform, most_terms: int | None = None) -> Limit:
     """
     inverse = descend(transform, most_terms or MOST_TERMS)
     if most_terms is None:
-        _report(inverse)
+        _report(inverse, transform.target)
     basics = transform.law, transform.atom, transform.survival, inverse.error
     return Limit(*basics, transform.founders, transform, inverse, *_tails(transform, inverse))
 
 
 def _tails(transform: Transform, inverse: Inverse) -> tuple[Tail, Tail]:
     """Both tails, of which nothing is computed yet."""
-    pieces = inverse.pieces
-    resorts = pieces.ppf(np.array([1e-15, 1 - 1e-14]))
-    x = np.array(
-        [*inverse.edges, min(resorts[0], inverse.edges[0]), max(resorts[1], inverse.edges[1])]
-    )
-    (low, high, lowest, highest), F = x.tolist(), pieces.cdf(x).tolist()
-    return (
-        Tail(transform, +1, (low, F[0]), (lowest, max(F[2], 1e-300))),
-        Tail(transform, -1, (-high, 1 - F[1]), (-highest, max(1 - F[3], 1e-16))),
-    )
+    pieces, (low, high) = inverse.pieces, inverse.edges
+    F = pieces.cdf(np.array([low, high])).tolist()
+    return Tail(transform, +1, (low, F[0]), pieces), Tail(transform, -1, (-high, 1 - F[1]), pieces)
 
 
 def _warn_of(kind: Doubt) -> None:
@@ -148,18 +150,19 @@ def _warn_of(kind: Doubt) -> None:
     )
 
 
-def _report(inverse: Inverse) -> None:
-    if inverse.error > CDF_TARGET:
+def _report(inverse: Inverse, target: float) -> None:
+    if inverse.error > target:
         checks.warn(
             f"The CDF of W given survival is accurate only to about {inverse.error:.0e}, short of "
-            f"{CDF_TARGET:.0e}: W has detail too fine to resolve. W.error holds the estimate."
+            f"{target:.0e}: W has detail too fine to resolve. W.error holds the estimate."
         )
     elif inverse.density_error > DENSITY_TARGET:
         checks.warn(
             f"The density of W has peaks so sharp that it is accurate only to about "
             f"{inverse.density_error:.0e}, short of {DENSITY_TARGET:.0e}. The CDF is not affected."
         )
-    if (underflow := inverse.pieces.cdf(np.array([1e-300]))[0]) > 1e-9:
+    pieces = inverse.pieces
+    if pieces.levels[0] > 1e-9 and (underflow := pieces.cdf(np.array([1e-300]))[0]) > 1e-9:
         checks.warn(
             f"Given survival, W is below 1e-300 with probability {underflow:.2g}. "
             "float64 cannot hold lower quantiles."

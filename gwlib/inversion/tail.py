@@ -43,8 +43,8 @@ class _TiltedSamples(Samples):
 class Tail:
     """The probability and density of Y below `edge`, where the body has `level` left.
 
-    If not even one window can be had, the tail starts from `last_resort` instead: the same pair,
-    for the point at which the body drowns in its own error.
+    If not even one window can be had, the tail starts instead from the point at which the `body`
+    drowns in its own error.
     """
 
     def __init__(
@@ -52,9 +52,9 @@ class Tail:
         transform: Transform,
         sign: int,
         edge: tuple[float, float],
-        last_resort: tuple[float, float],
+        body: Piecewise,
     ) -> None:
-        self._recipe = transform, sign, edge, last_resort
+        self._recipe = transform, sign, edge, body
         self.transform, self.sign, (self.edge, self.first_level) = transform, sign, edge
         self.panels: list[Panel] = []
         self.pieces: Piecewise | None = None
@@ -72,6 +72,12 @@ class Tail:
     def refiner(self) -> Refiner:
         return Refiner(self.transform, _MOST_TERMS, limits.SECONDS / 6)
 
+    def _last_resort(self) -> tuple[float, float]:
+        body, left = self._recipe[3], self.sign > 0
+        y = min(self.sign * float(body.ppf(np.array([1e-15 if left else 1 - 1e-14]))[0]), self.edge)
+        F = float(body.cdf(np.array([self.sign * y]))[0])
+        return y, max(F, 1e-300) if left else max(1 - F, 1e-16)
+
     def start(self) -> float:
         """The y below which this tail answers, and the body no longer."""
         self._extend(self.edge)
@@ -85,7 +91,9 @@ class Tail:
             panel = window and self._resolve(window)
             if not (window and panel):
                 self.finished = True
-                self.end, self.level = (self.end, self.level) if self.panels else self._recipe[3]
+                self.end, self.level = (
+                    (self.end, self.level) if self.panels else self._last_resort()
+                )
                 break
             # Outwards the probability may only fall, whatever rounding does.
             cdf = np.minimum.accumulate(np.clip(panel.cdf, 1e-300, self.level)[::-1])[::-1]

@@ -74,13 +74,13 @@ class Brood(ABC):
 
     def can_end(self, ended: Mask) -> Mask:
         """The types whose descendants may all be gone, or be of the `ended` types."""
-        while ((more := ended | (self.value(ended * 1.0) > 0)) != ended).any():
+        while ((more := ended | (self.value(ended.astype(float)) > 0)) != ended).any():
             ended = more
         return ended
 
     def least_root(self, hopeful: Mask) -> Point:
         """The least root of P(q) = q that is 1 outside the hopeful types, by Newton's method."""
-        q, survival = 1.0 * ~hopeful, 1.0 * hopeful
+        q, survival = (~hopeful).astype(float), hopeful.astype(float)
         free, fall = hopeful & self.can_end(~hopeful), self.rise(Point.one(self.types))
         last = math.inf
         for _ in range(200 * free.any()):
@@ -104,7 +104,7 @@ class Brood(ABC):
         X, Y = np.zeros((2, self.types, shrink.shape[1]))
         column, M = self.columns(Y), self.slopes(Point.one(self.types))
         live = first > 0
-        means, identity = M.T[np.ix_(live, live)], np.eye(np.count_nonzero(live))
+        means, identity = M.T[np.ix_(live, live)], np.eye(int(live.sum()))
         X[:, 1] = first
         for n in range(1, shrink.shape[1]):
             if n > 1:
@@ -125,7 +125,7 @@ class Rules(Brood):
         """Rule k replaces type parents[k] by children[:, k], with chance chances[k]."""
         self.parents, self.children, self.chances = parents, children, chances
         self.types, self.lumpy = len(children), True
-        depth = {((i, 1),): 0 for i in range(self.types)}
+        depth: dict[Any, int] = {((i, 1),): 0 for i in range(self.types)}
         halves = {}
 
         def add(term: Any) -> int:
@@ -144,7 +144,7 @@ class Rules(Brood):
             left, right = np.array([[row[half] for half in halves[term]] for term in made]).T
             self.levels.append((slice(row[made[0]], row[made[-1]] + 1), left, right))
         weights = np.zeros((self.types, len(row) + 1))  # the last column is for nobody
-        np.add.at(weights, (parents, [row.get(term, -1) for term in terms]), chances)
+        np.add.at(weights, (parents, np.array([row.get(term, -1) for term in terms])), chances)
         self.weights, self.nobody, self.nodes = (
             _packed(weights[:, :-1].copy()),
             weights[:, -1],
@@ -192,7 +192,7 @@ class Rules(Brood):
         return column
 
     @cached_property
-    def _outcomes(self) -> list[tuple[Reals, Mask, Integers]]:
+    def _outcomes(self) -> list[tuple[Reals, Any, Integers]]:
         """For each type: its rules' chances, the types that they make, and how many of those."""
         tables = [
             (self.parents == j, self.children[:, self.parents == j]) for j in range(self.types)

@@ -46,7 +46,7 @@ class Classes:
         return np.asarray(self.reaches[:, types].any(axis=1))
 
     def in_series(self) -> list[int]:
-        """A type from each of two leading classes of which one feeds the other, if there are any."""
+        """A type from each of two leading classes of which one feeds the other, if any."""
         pairs = ([i, j] for i in self.leaders for j in self.leaders if i != j)
         return next((pair for pair in pairs if self.reaches[pair[0], pair[1]]), [])
 
@@ -65,7 +65,7 @@ class Classes:
         Fixing each leading class's hub at 1 leaves a regular system for the other types. The
         reproductive values are scaled to be the limits of the mean total count, less its growth.
         """
-        A, hubs, value = self.A, self.leaders, float(self.growth.max())
+        A, hubs, value = self.A, np.array(self.leaders), float(self.growth.max())
         rest = np.setdiff1d(np.arange(len(A)), hubs)
         left, right = np.eye(len(A))[hubs], np.eye(len(A))[hubs]
         for _ in range(3):  # each pass polishes the eigenvalue

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from ..base import checks, limits
-from ..base.arrays import Reals, real_array
+from ..base.arrays import Numbers, Reals, real_array
 from .naming import summing_to_one
 from .pgf import root
 
@@ -33,7 +33,8 @@ class Delay:
 
         def gap(rate: float) -> float:
             if (abs(target) < 0.5 and abs(rate) * self.times[-1] < 30) or 0 < target < 0.5:
-                return target + math.log1p(max(np.expm1(-rate * self.times) @ self.masses, -0.9))
+                change = float(np.expm1(-rate * self.times) @ self.masses)
+                return target + math.log1p(max(change, -0.9))
             top = (terms := logs - rate * self.times).max()
             return float(target + top + math.log(np.exp(terms - top).sum()))
 
@@ -65,7 +66,7 @@ class Continuous(Delay):
         with np.errstate(all="ignore"):
             return (getattr(self.frozen, "sf", None) or self.frozen.ccdf)(t)
 
-    def rule(self, cuts: Reals) -> tuple[Reals, Reals, float]:
+    def rule(self, cuts: Numbers) -> tuple[Reals, Reals, float]:
         """Gauss's rule between the edges and cuts. A cell is split until it has its true mass."""
         edges = np.union1d(self.edges, cuts[(cuts > self.edges[0]) & (cuts < self.edges[-1])])
         for _ in range(30):
@@ -74,14 +75,16 @@ class Continuous(Delay):
             with np.errstate(all="ignore"):
                 masses = self.frozen.pdf(times) * widths[:, None] * _WEIGHTS
                 below, above = np.diff(self.frozen.cdf(edges)), -np.diff(self.sf(edges))
-            masses = np.where(np.isfinite(masses), masses, 0) + 1e-305
+            masses = np.where(np.isfinite(masses), masses, 0)
             true = np.maximum(np.where(edges[1:] < self.median, below, above), 0)
             errors = np.abs(masses.sum(axis=1) - true) * np.minimum(1, widths / edges[1:])
             errors *= np.minimum(1, 1e6 * edges[1:] / self.median)
             if not (wrong := errors > 3e-15).any() or len(edges) > 5000:
                 break
             edges = np.union1d(edges, edges[:-1][wrong] + np.outer([1, 2, 3], widths[wrong] / 4))
-        masses *= (true / masses.sum(axis=1))[:, None]
+        # What is still missing lies beside a singularity, in a cell too narrow to matter.
+        missing = true - masses.sum(axis=1)
+        masses = np.maximum(masses + np.outer(missing * (np.abs(missing) > 1e-14), _WEIGHTS), 0)
         return times.ravel(), masses.ravel() / masses.sum(), float(errors.sum())
 
     @cached_property
@@ -131,7 +134,7 @@ def read_delay(interval: Any) -> Delay:
     if chances.ndim != 1 or not chances.size:
         raise TypeError(
             "interval must list the chances of delays of 0, 1, 2, ... days, or be a frozen "
-            f"scipy.stats distribution, not {interval!r:.60}. For a fixed delay of a day, use [0, 1]."
+            f"scipy.stats distribution, not {interval!r:.60}. A fixed delay of a day is [0, 1]."
         )
     if days.min() < 0:
         raise ValueError(f"A delay cannot be negative, and this one can be {days.min():g} days.")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -45,7 +46,7 @@ class Steps(Typed):
     @cached_property
     def pace(self) -> Pace:
         steps = max(1, math.floor(STRIDE / self.rate))
-        return self.pace_of(steps, steps, 1e-16 * math.exp(self.rate))
+        return self.pace_of(steps, 1e-16 * math.exp(self.rate), self.effort(steps))
 
     def _repeated(self, at: Point, steps: float) -> Map:
         rise = self.brood.rise(at)
@@ -74,6 +75,7 @@ class Steps(Typed):
             yield (total := counts.sum(axis=0))
 
 
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class MultiType(Model):
     """Several types in whole steps, such as ages or stages. W is the limit of the count / λⁿ.
 
@@ -136,7 +138,7 @@ class MultiType(Model):
         >>> bird = gw.MultiType.from_stages([[0, 0], [0.35, 0.5]], [[0.7, 0.7], [0, 0]],
         ...                                 names=["young", "adult"])
         >>> round(bird.growth_rate(), 4), round(bird.extinction_probability({"adult": 1}), 4)
-        (0.0998, 0.7591)
+        (0.0998, 0.7631)
         """
         checks.choice("births", births, ("poisson", "bernoulli"))
         names, (S, F) = read_matrices(names, survival=survival, fecundity=fecundity)

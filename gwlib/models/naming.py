@@ -48,8 +48,8 @@ def read_rules(rules: Any, number: str) -> tuple[Names, Integers, Integers, Real
     """The types, and each rule's parent, column of children, and chance or rate."""
     if not hasattr(rules, "items") or not len(rules):
         raise TypeError(
-            f"rules must map each rule to its {number}, as {{'a -> 2 a': 0.6, 'a -> 0': 0.4}} does, "
-            f"not {rules!r:.60}. For a matrix, use MultiType.from_stages or MultiType.from_matrix."
+            f"rules must map each rule to its {number}, as {{'a -> 2 a': 0.6, 'a -> 0': 0.4}} "
+            f"does, not {rules!r:.60}. For a matrix, use MultiType.from_stages or from_matrix."
         )
     checks.whole("The number of rules", len(rules), 1, limits.RULES)
     parents, families, numbers = [], {}, []
@@ -100,7 +100,12 @@ def summing_to_one(what: str, chances: Reals, way_out: str = "") -> Reals:
 
 def read_matrices(names: Any, **matrices: Any) -> tuple[Names, list[Reals]]:
     """Square matrices of one size, and their types. A DataFrame is read by its labels."""
-    arrays, labels = [], None
+    if names is not None:
+        if isinstance(names, str) or not np.iterable(names):
+            raise TypeError(f"names must be a list with a name for each type, not {names!r:.60}.")
+        names = tuple(map(str, names))
+    arrays: list[Reals] = []
+    labels = None
     for title, matrix in matrices.items():
         array = real_array(title, matrix)
         if array.ndim != 2 or array.shape[0] != array.shape[1] or not array.size:
@@ -114,16 +119,15 @@ def read_matrices(names: Any, **matrices: Any) -> tuple[Names, list[Reals]]:
         for i, j in np.argwhere(~(np.isfinite(array) & (array >= 0))):
             raise ValueError(f"{title}[{i}][{j}] must be finite and at least 0, not {array[i, j]}.")
         if hasattr(matrix, "columns"):
+            if names and sorted(names) == sorted(map(str, matrix.columns)):
+                labels = labels or names
             array, labels = _by_labels(title, array, matrix, labels)
         arrays.append(array.copy())
     if names is None:
-        names = labels or range(len(arrays[0]))
-    if isinstance(names, str) or not np.iterable(names):
-        raise TypeError(f"names must be a list with a name for each type, not {names!r:.60}.")
-    names = tuple(map(str, names))
+        names = labels or tuple(map(str, range(len(arrays[0]))))
     if not len(set(names)) == len(names) == len(arrays[0]):
         raise ValueError(f"names must be {len(arrays[0])} different names, not {names!r:.80}.")
-    return (labels if labels and set(labels) == set(names) else names), arrays
+    return names, arrays
 
 
 def _by_labels(title: str, array: Reals, frame: Any, order: Names | None) -> tuple[Reals, Any]:

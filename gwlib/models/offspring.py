@@ -52,8 +52,8 @@ class Offspring:
     def __init__(self, probabilities: Any) -> None:
         if isinstance(probabilities, Model):
             raise TypeError(
-                f"This needs an Offspring law, of one type in whole generations, and not a "
-                f"{type(probabilities).__name__}. gw.limit, gw.predict and gw.simulate take any model."
+                f"This needs an Offspring law, and not a {type(probabilities).__name__} model. "
+                "gw.limit, the forecasts, gw.predict and gw.simulate take any model."
             )
         if isinstance(probabilities, Offspring):
             object.__setattr__(self, "sample_size", probabilities.sample_size)

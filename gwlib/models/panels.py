@@ -6,15 +6,15 @@ halved until trial rays show that their polynomials are accurate.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from ..base import work
 from ..base.arrays import EPSILON, Numbers, Reals
-from .broods import Map, Point, times
+from .broods import Map, Point, Single, times
 from .collocation import DEGREE, NODES, basis, roughness, settle, size_of
-from .process import STRIDE, Pace
+from .delays import Continuous
+from .process import STRIDE, Process
 
 _FORGOTTEN = 1e-20  # the chance of a delay that is longer than the state remembers
 _MOST_PANELS = 300  # that it remembers
@@ -23,9 +23,10 @@ _SMOOTH = 1e-10
 
 
 class Panels:
-    """The weights of one process. A stride is `split` panels."""
+    """The weights of one process. A stride is `split` panels. See `Pace` for the other results."""
 
-    def __init__(self, process: Any) -> None:
+    def __init__(self, brood: Single, delay: Continuous, process: Process) -> None:
+        self.brood, self.delay = brood, delay
         self.process, self.split, self.rate = process, 1, process.rate
         while True:
             self._weigh()
@@ -35,15 +36,14 @@ class Panels:
             self.split *= 2
         rows = len(self.ages)
         seconds = rows * DEGREE * work.MULTIPLY_ADD + 8 * DEGREE * process.brood.cost
-        error = float(np.nan_to_num(error, nan=1.0)) + self.forgotten / (1 - self.slope)
-        floor = min(1e6 * max(self.forgotten, _FORGOTTEN), 1e-13)
-        costs = self.split * seconds, self.split * 30 * work.ROUND
-        self.pace = Pace(STRIDE / self.rate, *costs, error, floor)
+        self.effort = self.split * seconds, self.split * 30 * work.ROUND
+        self.error = float(np.nan_to_num(error, nan=1.0)) + self.forgotten / (1 - self.slope)
+        self.floor = min(1e6 * max(self.forgotten, _FORGOTTEN), 1e-13)
 
     def _weigh(self) -> None:
-        delay, P, width = self.process.delay, self.process.P, STRIDE / self.rate / self.split
+        delay, P, width = self.delay, self.brood.P, STRIDE / self.rate / self.split
         tails = delay.sf(width * np.arange(1, _MOST_PANELS + 1))
-        count = min(_MOST_PANELS, np.count_nonzero(tails > _FORGOTTEN) + 1)
+        count = min(_MOST_PANELS, int(np.sum(tails > _FORGOTTEN)) + 1)
         self.forgotten = float(tails[count - 1])
         T, masses, _ = delay.rule(width * np.arange(count + 2))
         weights = np.zeros((DEGREE, (count + 1) * DEGREE + 1))  # the new panel, then the state
@@ -89,7 +89,7 @@ class Panels:
         return stride
 
     def _trial(self) -> float:
-        """The worst roughness up the imaginary axis, and relative to the value along the real one."""
+        """The worst roughness up the imaginary axis, or relative to the value on the real one."""
         process = self.process
         survival = float(process.doom.survival[0])
         series = process.series(12, survival / process.weights()[0][0])

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base import checks, work
+from ..base import checks
 from ..base.arrays import EPSILON, Integers, Numbers, Reals, quiet_log
 from .broods import Brood, Map, Mask, Point
 from .classes import Classes
@@ -39,6 +39,8 @@ class Process(ABC):
     brood: Brood
     unit: str  # of time, in the plural
     whole: bool  # whether the count exists only at whole times
+    target = 1e-10  # for the error of the CDF of W
+    finer: "Process | None" = None  # if `after` is not exact, the same with a much smaller error
 
     @property
     @abstractmethod
@@ -91,17 +93,23 @@ class Process(ABC):
     def effort(self, time: float) -> tuple[float, float]:
         """The seconds that `after` takes for each point, and however few its points."""
 
-    def coarser(self) -> "Process | None":
-        """If `after` is not exact, a process in which its error is several times as large."""
-        return None
-
     @abstractmethod
     def jitter(self) -> tuple[float, float]:
         """A short time, and the variance of the count's change in it, over the count."""
 
+    @property
+    def passes(self) -> float:
+        """About how often `run` draws from the brood in one unit of time."""
+        return 1
+
     @abstractmethod
     def run(self, founders: Integers, steps: int, rng: np.random.Generator) -> Iterator[Integers]:
         """The counts at times 0 to `steps`, for founders that have a column for each run."""
+
+    def luck(self) -> float:
+        """The variance of W for one of a large population, over its mean."""
+        series, stable = self.series(2, 1.0), self.weights()[1]
+        return float(stable @ (2 * series[:, 2] - series[:, 1] ** 2) / (stable @ series[:, 1]))
 
     def require_growth(self) -> None:
         if self.rate <= 0:
@@ -170,10 +178,10 @@ class Typed(Process):
         events = self.weights()[1] * self.speeds
         return 1 / float(events.sum()), max(float(events @ squares / events.sum()), 0.0)
 
-    def pace_of(self, time: float, passes: float, error: float = 0.0) -> Pace:
-        """The pace of a stride that evaluates the brood so many times."""
+    def pace_of(self, time: float, error: float, effort: tuple[float, float]) -> Pace:
+        """The pace of a stride, with the rounding errors that slow growth builds up."""
         rounding = 8 * EPSILON * (1 + float(self.speeds.max()) / self.rate)
-        return Pace(time, passes * self.brood.cost, passes * work.ROUND, error + rounding)
+        return Pace(time, *effort, error + rounding)
 
     def in_words(self, matrix: Reals, verb: str, nothing: str) -> list[str]:
         """Who produces whom: a line for each column."""

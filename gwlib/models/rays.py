@@ -30,8 +30,6 @@ class RayTransform(Transform):
     radius of the series.
     """
 
-    negligible = 1e-16
-
     def __init__(self, model: Model, founders: Any = 1) -> None:
         self.law, self.process = model, (process := process_of(model))
         counts = read_founders(founders, process.names)
@@ -51,7 +49,8 @@ class RayTransform(Transform):
 
         self.pace = pace = process.pace
         self.ratio = math.exp(process.rate * pace.time)
-        self.error, self.negligible = pace.error, max(self.negligible, 10 * pace.floor)
+        self.error, self.target = pace.error, process.target
+        self.negligible = max(1e-16, 10 * pace.floor)
         # Far left, one line survives and stays small. So does each line that cannot die.
         fading, sure = process.fading()[self.present], doom.q[self.present] == 0
         self.fading = float(self.counts[sure] @ fading[sure] if sure.any() else fading.max())
@@ -166,7 +165,9 @@ class RayTransform(Transform):
             logs = log_one_minus(u / self.doom.survival[self.growing, None])
             return np.asarray(-special.expm1(self.shares @ logs))
 
-        return np.concatenate([drop(part) for part in np.array_split(s, len(s) // self.room + 1)])
+        return np.concatenate(
+            [drop(part) for part in np.array_split(s, int(len(s) / self.room) + 1)]
+        )
 
     def cumulants(self, sign: int) -> tuple[Reals, Reals]:
         # A bound needs few digits, and the series has those well beyond its radius.
@@ -199,7 +200,7 @@ class RayTransform(Transform):
                     if count % 2:
                         total = np.convolve(total, power)[: order + 1]
                     power, count = np.convolve(power, power)[: order + 1], count // 2
-        return total
+        return np.asarray(total)
 
     def moment(self, n: int) -> float:
         unit = max(self.unit, self.unit * self.counts @ self.series[self.present, 1])
@@ -207,9 +208,6 @@ class RayTransform(Transform):
             self.scaled_moments(n, 1 / unit)[n] * math.factorial(n) * np.float64(unit) ** n
         )
 
-    def variances(self) -> Reals:
-        """Var W for one founder of each type."""
-        return np.asarray((2 * self.series[:, 2] - self.series[:, 1] ** 2) * self.unit**2)
-
     def variance(self) -> float:
-        return float(self.counts @ self.variances()[self.present])
+        first, second = self.series[self.present, 1:3].T
+        return float(self.counts @ (2 * second - first**2) * self.unit**2)

@@ -2,11 +2,12 @@
 
     dφ_j/dt = a_j (P_j(φ) − φ_j),
 
-where a_j is the total rate of type j, and P_j describes what replaces it when one of its rules fires.
+where a_j is the total rate of type j, and P_j describes what replaces it when a rule fires.
 """
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -21,7 +22,7 @@ from .naming import read_rules
 from .process import STRIDE, Model, Pace, Typed
 
 _SMOOTH = 1e-10  # the most roughness in a panel. The error at its end is far smaller
-_POLE = 1e4  # a generating function that passes this is about to diverge
+_SMOOTH_COUNT = 1e-5  # the same for the law of a count, which needs few digits
 _MODES, _TO_NODES = np.linalg.eig(INTEGRALS)
 _TO_MODES = np.linalg.inv(_TO_NODES)
 
@@ -41,21 +42,20 @@ class Events(Typed):
 
     @cached_property
     def pace(self) -> Pace:
-        pace = self.pace_of(STRIDE / self.rate, 40, 1e-13)
-        return pace._replace(seconds=self._seconds_a_panel)
+        return self.pace_of(STRIDE / self.rate, 1e-13, self._panel_effort(1))
 
-    @property
-    def _seconds_a_panel(self) -> float:
+    def _panel_effort(self, panels: float) -> tuple[float, float]:
         types = len(self.names)
-        return 8 * DEGREE * (self.brood.cost + types * (types + 60) * work.MULTIPLY_ADD)
+        each = 8 * DEGREE * (self.brood.cost + types * (types + 60) * work.MULTIPLY_ADD)
+        return panels * each, panels * (40 * work.ROUND + DEGREE * types**3 * work.MULTIPLY_ADD)
 
-    def _flow(self, at: Point) -> Callable[[Numbers, float], Numbers]:
+    def _flow(self, at: Point, smooth: float) -> Callable[[Numbers, float], Numbers]:
         """The solution of the backward equation after some time, from each column of δ."""
         rise, speeds, identity = self.brood.rise(at), self.speeds[:, None], np.eye(len(self.names))
         fastest = float(self.speeds.max())
 
         def slope(delta: Numbers) -> Numbers:
-            return speeds * (rise(delta) - delta)
+            return np.asarray(speeds * (rise(delta) - delta))
 
         def panel(start: Numbers, time: float) -> Numbers:
             # Newton's method with one Jacobian for all points, which splits into small systems.
@@ -72,26 +72,26 @@ class Events(Typed):
                 step: Numbers = (_TO_NODES @ modes.reshape(DEGREE, -1)).reshape(shape)
                 return step.real if start.dtype == float else step
 
-            noise = 8 * EPSILON * (1 + time * fastest)
+            noise = max(8 * EPSILON * (1 + time * fastest), 1e-5 * smooth)
             return settle(correction, np.broadcast_to(start, shape), noise, most=24)
 
         def flow(start: Numbers, time: float) -> Numbers:
-            live = size_of(start) < _POLE
-            if not live.all() or time * fastest < 0.01 / _POLE**2:
-                end = np.full_like(start, np.nan)
+            live = size_of(start) < smooth**-0.4  # a larger value is about to diverge
+            if not live.all() or time * fastest < smooth:
+                end: Numbers = np.full_like(start, np.nan)
                 if live.any() and not live.all():
                     end[:, live] = flow(start[:, live], time)
                 return end
             values = panel(start, time)
-            end = values[-1].copy()
-            if (rough := ~(roughness(start, values) <= _SMOOTH * size_of(values) + 1e-290)).any():
+            end = np.array(values[-1])
+            if (rough := ~(roughness(start, values) <= smooth * size_of(values) + 1e-290)).any():
                 end[:, rough] = flow(flow(start[:, rough], time / 2), time / 2)
             return end
 
         return flow
 
     def stride(self, at: Point) -> Map:
-        flow = self._flow(at)
+        flow = self._flow(at, _SMOOTH)
 
         def stride(delta: Numbers) -> Numbers:
             with np.errstate(all="ignore"):
@@ -100,30 +100,38 @@ class Events(Typed):
         return stride
 
     def _panels(self, time: float) -> Reals:
-        """Times that start closer than the fastest rule, and end a stride apart."""
+        """Times that start closer than the fastest rule, and end two strides apart."""
         first = 1 / max(float(self.speeds.max()), 1e-300)
-        early = first * 2.0 ** np.arange(math.log2(max(time / first, 1)))
-        later = np.linspace(0, time, math.ceil(time * abs(self.rate) / STRIDE) + 1)
+        early = first * 3.0 ** np.arange(math.log(max(time / first, 1), 3))
+        later = np.linspace(0, time, math.ceil(time * abs(self.rate) / (2 * STRIDE)) + 1)
         return np.union1d(np.append(early[early < np.append(later, time)[1]], [0, time]), later)
 
     def after(self, at: Point, drop: Numbers, time: float) -> Numbers:
-        flow, delta = self._flow(at), -np.outer(at.q, drop)
+        flow, delta = self._flow(at, _SMOOTH_COUNT), -np.outer(at.q, drop)
         for step in np.diff(self._panels(time)):
             delta = flow(delta, step)
         return delta
 
     def effort(self, time: float) -> tuple[float, float]:
-        panels = time * abs(self.rate) / STRIDE + math.log2(2 + time * self.speeds.max())
-        return panels * self._seconds_a_panel, panels * 40 * work.ROUND
+        early = math.log2(2 + time * self.speeds.max())
+        return self._panel_effort(time * abs(self.rate) / (2 * STRIDE) + early)
+
+    @property
+    def slots(self) -> int:
+        """Short beside the shortest mean wait, or else beside the longest one and the growth."""
+        enough = max(100 * abs(self.rate), 40 * self.speeds.min())
+        return max(1, math.ceil(min(5 * self.speeds.max(), enough)))
+
+    @property
+    def passes(self) -> float:
+        return 3 * self.slots + 5 * float(self.speeds.max())
 
     def run(self, founders: Integers, steps: int, rng: np.random.Generator) -> Iterator[Integers]:
         """Cut time into slots. A newcomer may fire in the slot of its birth, and so may its brood.
 
         Its chance of doing so is set to keep E[exp(−r·wait)], and with it the growth rate, exact.
         """
-        speeds, r = self.speeds[:, None], self.rate
-        slowest = speeds.min(where=speeds > 0, initial=np.inf)
-        slots = max(1, math.ceil(min(5 * speeds.max(), max(100 * abs(r), 40 * slowest))))
+        speeds, r, slots = self.speeds[:, None], self.rate, self.slots
         fires = -np.expm1(-speeds / slots)
         at_once = 1 - special.exprel(-(speeds + r) / slots) / special.exprel(-r / slots)
         counts = founders.copy()
@@ -140,6 +148,7 @@ class Events(Typed):
             yield (total := counts.sum(axis=0))
 
 
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class Reactions(Model):
     """Several types in continuous time. W is the limit of the total count × exp(−rt).
 

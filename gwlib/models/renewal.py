@@ -6,12 +6,13 @@ the newest first. They lie a day apart, or at the nodes of `collocation` for a c
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..base import work
+from ..base import checks, work
 from ..base.arrays import EPSILON, Integers, Numbers, Reals
 from .broods import Map, Point, Single, times
 from .delays import Continuous, Delay, read_delay
@@ -20,11 +21,14 @@ from .panels import Panels
 from .process import STRIDE, Model, Pace, Process
 from .table import Table
 
+_SELDOM = 1e-5  # a smaller chance of a birth in the same slot moves to the next one
+
 
 class Days(Process):
     """The process for delays of whole days, where the recurrence is exact."""
 
     names, unit, whole = ("case",), "days", True
+    brood: Single
     slots = 1  # in a day
 
     def __init__(self, law: Offspring, delay: Delay) -> None:
@@ -66,18 +70,15 @@ class Days(Process):
         return np.array([self.delay.balance(slope, slope - 1)])
 
     def _rounding(self) -> float:
-        return (
-            8
-            * EPSILON
-            * self.P.mean
-            / self.P.excess
-            / (1 - self.P.mean * self.delay.masses[0] * (self.delay.times[0] == 0))
-        )
+        at_once = self.P.mean * self.delay.masses[self.delay.times == 0].sum()
+        return float(8 * EPSILON * self.P.mean / self.P.excess / (1 - at_once))
 
     @cached_property
     def pace(self) -> Pace:
         days = max(1, math.floor(STRIDE / self.rate))
-        return Pace(days, *self.effort(days - 1), self._rounding() * days**0.5)
+        seconds, overhead = self.effort(days - 1)
+        seconds += days * self._span() * work.MULTIPLY_ADD
+        return Pace(days, seconds, overhead, self._rounding() * days**0.5)
 
     def chances(self, count: int) -> tuple[Reals, Reals]:
         """The chances of the first delays, in slots: for any case, and for a founder."""
@@ -105,6 +106,8 @@ class Days(Process):
         # Row j is for a case born j slots after the founders. The day asked about comes last.
         count = int(time) * self.slots + self.slots // 2 + 1
         chances, first = (np.trim_zeros(c, "b") for c in self.chances(count))
+        if len(chances) > 1 and chances[0] < _SELDOM:  # too few to be worth solving for
+            chances = np.concatenate([[0, chances[0] + chances[1]], chances[2:]])
         rise, values = self.brood.rise(at), np.zeros((count, len(drop)), drop.dtype)
 
         def counted(y: Numbers) -> Numbers:
@@ -120,13 +123,13 @@ class Days(Process):
         return float(self.delay.times[-1])
 
     def effort(self, time: float) -> tuple[float, float]:
-        steps, calls = (time + 1) * self.slots, 6 if self.chances(2)[0][0] else 1
-        history = min(time + 1, self._span()) * self.slots * 2 * work.MULTIPLY_ADD
+        steps, calls = (time + 1) * self.slots, 5 if self.chances(2)[0][0] > _SELDOM else 1
+        history = min(time + 1, self._span()) * self.slots * work.MULTIPLY_ADD
         return steps * (calls * self.P.cost + history), steps * calls * work.ROUND
 
     def jitter(self) -> tuple[float, float]:
         # Two days' own noise, which is more than Poisson if large families fall on the same day.
-        same_day = float(np.sum(self.chances(1000 * self.slots)[0] ** 2)) * self.slots
+        same_day = float(np.sum(self.chances(200 * self.slots)[0] ** 2)) * self.slots
         return 1.0, 2 * max(1 + (self.P.variance / self.P.mean - 1) * same_day, 0.1)
 
     def run(self, founders: Integers, steps: int, rng: np.random.Generator) -> Iterator[Integers]:
@@ -172,8 +175,9 @@ class Instants(Days):
     """The process for a continuous delay. Its count at a finite time is on a lattice of slots."""
 
     delay: Continuous
+    target = 1e-8
 
-    def __init__(self, law: Offspring, delay: Continuous, fineness: int = 3) -> None:
+    def __init__(self, law: Offspring, delay: Continuous, fineness: int = 1) -> None:
         super().__init__(law, delay)
         self.fineness = fineness
 
@@ -182,12 +186,13 @@ class Instants(Days):
 
     @cached_property
     def panels(self) -> Panels:
-        return Panels(self)
+        return Panels(self.brood, self.delay, self)
 
     @cached_property
     def pace(self) -> Pace:
-        pace = self.panels.pace
-        return pace._replace(error=pace.error + self._rounding() + self.delay.error)
+        panels = self.panels
+        error = panels.error + self._rounding() + self.delay.error
+        return Pace(STRIDE / self.rate, *panels.effort, error, panels.floor)
 
     def remembered(self, series: Reals) -> Reals:
         return self.panels.remembered(series)
@@ -198,14 +203,11 @@ class Instants(Days):
     @cached_property
     def slots(self) -> int:  # type: ignore[override]
         """An odd number, so that a slot is short beside the delay's width and the growth."""
-        least = min(max(3, 5 / self.delay.width, 8 * self.rate), 75)
+        least = min(max(2 / self.delay.width, 4 * self.rate), 25)
         slots = 2 * math.ceil((least - 1) / 2) + 1
-        while (
-            self.P.mean * self.delay.on_lattice(1 / slots, 1, 0.0)[0]
-            > 0.6 * max(self.P.mean, 1) ** 0.1
-            and slots < 2000
-        ):
-            slots *= 3
+        while self.P.mean * self.delay.on_lattice(1 / slots, 1, max(self.rate, 0))[0] > 0.9:
+            slots *= 3  # or one slot's cases need never end
+            checks.whole("With so many short delays, the number of slots in a day", slots, 1, 10**4)
         return slots * self.fineness
 
     @cached_property
@@ -229,13 +231,19 @@ class Instants(Days):
         weights = np.exp(np.log(masses) - min(self.rate, 0) * T) if self.P.mean else masses
         return float(T[np.cumsum(weights[::-1])[::-1] > 1e-13][-1]) + 1
 
-    def coarser(self) -> "Instants":
-        return Instants(self.law, self.delay, 1)
+    @cached_property
+    def finer(self) -> "Instants":  # type: ignore[override]
+        return Instants(self.law, self.delay, 3 * self.fineness)
+
+    @property
+    def passes(self) -> float:
+        return 2 * self.finer.slots
 
     def run(self, founders: Integers, steps: int, rng: np.random.Generator) -> Iterator[Integers]:
-        return Days.run(self.coarser(), founders, steps, rng)
+        return Days.run(self.finer, founders, steps, rng)
 
 
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class Renewal(Model):
     """An epidemic counted in days. W is the limit of the new cases a day × exp(−rt).
 
@@ -274,9 +282,9 @@ class Renewal(Model):
         law, delay = as_law(law), read_delay(interval)
         if delay.times[0] == 0 and (at_once := law.mean() * delay.masses[0]) >= 1:
             raise ValueError(
-                f"A case has {at_once:.4g} children with a delay of 0 days on average, so one day's "
-                "cases need never end. That must be below 1. The chances start at day 0: if yours "
-                "start at day 1, put a 0 in front."
+                f"A case has {at_once:.4g} children with a delay of 0 days on average, so the "
+                "cases of one day need never end. That must be below 1. The chances start at day "
+                "0: if yours start at day 1, put a 0 in front."
             )
         process = Instants(law, delay) if isinstance(delay, Continuous) else Days(law, delay)
         object.__setattr__(self, "_process", process)

@@ -36,14 +36,14 @@ class Survivors:
     def __call__(self, z: Numbers, u: Numbers) -> Pair:
         near = np.abs(u) < 0.5 / self.mean  # these stay within 1/2 of 1
         drop = self._survival * u
-        if not near.any():
+        if not (count := np.count_nonzero(near)):
             z = self._rise(self._survival * z, drop) / self._some
             return z, 1 - z
         u = self._fall(drop[near]) / self._some
-        if near.all():
+        if count == len(near):
             return 1 - u, u
-        new_z = np.empty_like(z)
-        new_z[~near] = self._rise(self._survival * z[~near], drop[~near]) / self._some
+        new_z, far = np.empty_like(z), ~near
+        new_z[far] = self._rise(self._survival * z[far], drop[far]) / self._some
         new_z[near] = 1 - u
         new_u = 1 - new_z
         new_u[near] = u

@@ -64,12 +64,12 @@ class Table(GeneratingFunction):
     def degree(self) -> int:
         return int(self.values[-1])
 
-    @property
+    @cached_property
     def cost(self) -> float:
         sparse = work.FUNCTION * len(self.values)
         return sparse if self._is_sparse else work.polynomial(self.degree + 1)
 
-    @property
+    @cached_property
     def _is_sparse(self) -> bool:
         """Whether P is quicker to sum term by term than through its full list of coefficients."""
         return self.degree > min(100 * len(self.values) ** 2, limits.CHILDREN)
@@ -77,7 +77,7 @@ class Table(GeneratingFunction):
     @cached_property
     def _dense(self) -> Reals:
         """p_0, ..., p_d."""
-        return np.bincount(self.values, self.probabilities).astype(float)
+        return np.bincount(self.values.astype(np.intp), self.probabilities).astype(float)
 
     @cached_property
     def _tails(self) -> Reals:
@@ -123,11 +123,11 @@ class Table(GeneratingFunction):
 
     def cumulant(self, y: Reals) -> Reals:
         def rows(y: Reals) -> Reals:
-            y = np.clip(y, -1e100, 1e100)
+            y = np.maximum(np.minimum(y, 1e100), -1e100)
             exponents = np.multiply.outer(y, self.values)
             result = _log_sums(exponents + np.log(self.probabilities))
-            small = np.abs(y) * self.degree < 1
-            result[small] = np.log1p(np.expm1(exponents[small]) @ self.probabilities)
+            if (small := np.abs(y) * self.degree < 1).any():
+                result[small] = np.log1p(np.expm1(exponents[small]) @ self.probabilities)
             return np.where(y >= 1e100, np.inf, result)
 
         return in_chunks(rows, y, max(1, 2**18 // len(self.values)))

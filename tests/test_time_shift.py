@@ -1,0 +1,51 @@
+"""The lead on the deterministic curve. For birth and death it has Gumbel's law."""
+
+import math
+import pickle
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import gwlib as gw
+
+CASES = {
+    "continuous": (gw.Reactions({"I -> 2 I": 1.0, "I -> 0": 0.6}), 0.4, 0.4),
+    "one type": (gw.Offspring.linear_fractional(b=0.2, c=0.7), math.log(0.2 / 0.09), 11 / 21),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_an_exponential_head_start_gives_gumbels_law(name):
+    law, r, survival = CASES[name]
+    W = gw.limit(law)
+    shift, truth = gw.time_shift(W), stats.gumbel_l(-math.log(survival) / r, 1 / r)
+    u = np.linspace(0.001, 0.999, 60)
+    t = truth.ppf(u)
+    for method in "pdf", "logpdf", "cdf", "sf":
+        assert getattr(shift, method)(t) == pytest.approx(getattr(truth, method)(t), abs=1e-8)
+    assert shift.ppf(u) == pytest.approx(t, abs=1e-7)
+    assert (shift.mean(), shift.median()) == pytest.approx((truth.mean(), truth.median()))
+    assert shift.interval(0.9) == pytest.approx(truth.interval(0.9))
+    assert shift.logpdf([-100, -5000]) == pytest.approx(truth.logpdf([-100, -5000]), rel=1e-6)
+    assert stats.kstest(shift.rvs(5000, random_state=0), truth.cdf).pvalue > 0.001
+    assert gw.time_shift(W.given_survival()).median() == shift.median()
+    assert pickle.loads(pickle.dumps(shift)).cdf(0) == shift.cdf(0)
+
+
+def test_edge_values():
+    shift = gw.time_shift(gw.limit(gw.examples.black_robin, 5))
+    assert list(shift.cdf([-np.inf, np.inf])) == [0, 1]
+    assert list(shift.logpdf([-np.inf, np.inf])) == [-np.inf, -np.inf]
+    assert list(shift.ppf([0, 1])) == [-np.inf, np.inf]
+    assert np.isnan(shift.logpdf(np.nan)) and "generations" in repr(shift)
+    with pytest.raises(TypeError, match="gw.limit"):
+        gw.time_shift(gw.examples.black_robin)
+
+
+@pytest.mark.parametrize("fit", [gw.laguerre_fit, gw.gamma_fit])
+def test_a_fit_has_a_shift_too(fit):
+    truth = gw.time_shift(gw.limit(gw.examples.black_robin))
+    assert gw.time_shift(fit(gw.examples.black_robin)).mean() == pytest.approx(
+        truth.mean(), abs=0.01
+    )
