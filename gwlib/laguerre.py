@@ -172,7 +172,8 @@ class LaguerreFit(Distribution):
         )
 
     def _method(self) -> str:
-        return f"{len(self._weights)} Laguerre terms, α = {self.alpha:.4g}, β = {self.beta:.4g}"
+        terms = len(self._weights)  # no Greek, which a Windows pipe cannot carry
+        return f"{terms} Laguerre terms, alpha = {self.alpha:.4g}, beta = {self.beta:.4g}"
 
 
 def laguerre_fit(

@@ -55,7 +55,7 @@ class PoincareSeries(Frozen):
     def __repr__(self) -> str:
         state = "converged" if self.converged else "not converged"
         return (
-            f"<φ(z) = 1 − z + {self.coefficients[2]:.6g} z² − ... to order "
+            f"<phi(z) = 1 - z + {self.coefficients[2]:.6g} z^2 - ... to order "
             f"{len(self.coefficients) - 1}; {self.method}, {self.iterations} step(s), {state}>"
         )
 

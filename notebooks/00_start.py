@@ -128,8 +128,8 @@ explore(
 # **If you are a student,** take chapters 1 to 8 in order. You need one course in probability,
 # linear algebra, and basic Python. Make a prediction before you move each slider, and try each
 # quick check before you unfold its answer. The computer exercises check your work and recognise the
-# usual mistakes. Code that only draws is folded away, and you can skip it, as you can any section
-# marked optional.
+# usual mistakes. Code that draws, or repeats an experiment for a figure, is folded away, and you
+# can skip it, as you can any section marked optional.
 #
 # **If you teach,** the [instructor's page](../docs/teaching.md) has a one-lecture route, a
 # four-week unit, and four problem sets for nbgrader.

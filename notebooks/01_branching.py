@@ -112,7 +112,7 @@ Z[:5, :10]
 
 # %% [markdown]
 # To read a generating function on a tree, give each individual of the last generation the value
-# $z$, and multiply. Then work upwards.
+# $z$. A parent of $j$ is worth the product, $z^j$, which is $P(z)$ on average. Then work upwards.
 
 # %% tags=["fold"]
 # Code for the diagram
@@ -245,7 +245,7 @@ print(f"m = {sons.mean():.2f}, q = {sons.extinction_probability():.2f}")
 # %%
 m, n = law.mean(), np.arange(31)
 W_n = Z / m**n
-W_n[:5, [5, 10, 20, 30]].round(2)
+W_n[:5, [5, 10, 20, 30]].round(2)  # five families, in generations 5, 10, 20 and 30
 
 # %% tags=["fold"]
 # Code for the figure
@@ -373,7 +373,7 @@ table(["", "P(W = 0)", "mean", "variance"], rows, "s .3f")
 # %%
 def heavy_law(s):
     """The family sizes, their chances, and the mean, which counts even the rarest families."""
-    j = np.arange(55, 0, -1)  # larger families are too rare to occur in our runs
+    j = np.arange(55, 0, -1, dtype=np.int64)  # larger families are too rare to occur in our runs
     chances = 0.5**j / j**s
     alone = 1 - chances.sum()
     return np.append(2**j, 1), np.append(chances, alone), special.zeta(s) + alone

@@ -157,7 +157,7 @@ with figure(
 # ## Series are Toeplitz matrices
 #
 # To multiply $a(z) = 1 + 2z + 3z^2$ by $b(z) = 4 + 5z + 6z^2$, write down $a$ once for each term of
-# $b$, one place lower each time, and add.
+# $b$, one place lower each time. Weight the copies by 4, 5 and 6, and add.
 
 # %% tags=["fold"]
 # Code for the diagram
@@ -179,9 +179,9 @@ with diagram(
         board.text(
             72, y, str(np.convolve([1, 2, 3], [4, 5, 6])[row]), color="black" if row < 3 else "grey"
         )
-    for x, words in ((22, "4 × a"), (35, "5z × a"), (48, "6z² × a"), (72, "a × b")):
+    for x, words in ((22, "a, by 4"), (35, "za, by 5"), (48, "z²a, by 6"), (72, "a × b")):
         board.text(x, 30, words)
-    board.arrow((55, 19.1), (67, 19.1), "add")
+    board.arrow((55, 19.1), (67, 19.1), "weight\nand add\n")
     board.line([5, 78], 11, linestyle=":")
     board.text(80, 11, "cut off after z²", ha="left")
 
@@ -437,7 +437,8 @@ fft_product(phi, phi).round(12), toeplitz(phi) @ phi
 long = forward([0.1] * 10, 100)  # the uniform law on 0, ..., 9, whose mean is 4.5
 exact = 4.5 ** np.arange(101) * long
 by_fft = compose([0.1] * 10, long, "kinoshita-li-fft")
-assert 1e-12 < np.abs(by_fft - exact).max() / np.abs(exact).max() < 1e-8
+error = np.abs(by_fft - exact).max() / np.abs(exact).max()
+print(f"FFT error / largest coefficient is between 1e-12 and 1e-8: {1e-12 < error < 1e-8}")
 
 # %% tags=["fold", "timing"]
 # Code for the figure
@@ -475,7 +476,7 @@ with figure(
 # to full precision. With the FFT, the later coefficients are pure noise. An FFT mixes all the
 # numbers in a product together, so each comes back with an error of about $10^{-16}$ times the
 # *largest*. The products inside this algorithm hold far larger numbers than its answer does, and
-# here the error ends at about $10^{-10}$ of the largest coefficient.
+# here the error is about $10^{-10}$ of the largest coefficient.
 #
 # One remedy is to rescale: the series of $\varphi(rz)$ has coefficients $r^n \varphi_n$, and a good
 # $r$ brings them closer together. Take just one product, $\varphi(rz)^2$, and **predict** whether

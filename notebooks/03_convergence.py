@@ -436,7 +436,9 @@ degrees, means = [5, 10, 15, 20, 50], [1.1, 1.25, 1.5, 2, 3]
 methods, rng = ["fixed-point", "Newton", "forward"], np.random.default_rng(0)
 
 results = []
-for d, mean, _ in progress(list(itertools.product(degrees, means, range(LAWS))), "Racing"):
+for d, mean, _ in progress(
+    list(itertools.product(degrees, means, range(LAWS))), "Trying random laws"
+):
     drawn = random_law(d, mean, rng)
     exact = true_coefficients(drawn)
     results.append([race(drawn, method, exact) for method in methods])
@@ -499,11 +501,12 @@ with figure(
         plot_grid(ax, times[:, :, k], f"{name}: milliseconds", ".1f", (0.5, 60))
 
 # %% [markdown]
-# Your times will differ, but look at the order. Among the paper's three, Newton wins everywhere, as
-# the paper finds. Forward substitution takes several times as long, whatever $m$ is. The
-# fixed-point iteration is slowest of all when $m$ is near 1, and overtakes forward substitution as
-# $m$ grows. The last panel is ours: keeping the powers of the series makes forward substitution the
-# quickest, which is why `gwlib` uses it.
+# Your times will differ, but look at the order. Among the paper's three, Newton wins or ties, as
+# the paper finds. Forward substitution takes several times as long, whatever $m$ is. (The gap is
+# less than the count of compositions suggests, since most of its series are short.) The fixed-point
+# iteration is slowest of all when $m$ is near 1, and overtakes forward substitution as $m$ grows.
+# The last panel is the library's own code, and outside the race: it keeps the powers of the series,
+# which makes forward substitution the quickest.
 #
 # Now for accuracy.
 
@@ -533,8 +536,8 @@ assert true_errors[2].max() < 1e-12  # forward substitution, even at degree 50
 # *This section is optional.*
 #
 # That last row is a surprise, for the paper's forward substitution has residuals near $10^{-4}$ at
-# degree 50. So the loss cannot belong to the method. The paper does not describe its implementation
-# in enough detail to locate the cause, but here is one step that produces just such a loss.
+# degree 50. So the loss cannot belong to the method. We have not read the authors' code, so what
+# follows is a guess: one step that produces just such a loss.
 #
 # Algorithms for composition expect an inner series with no constant term. So we write
 # $\varphi = 1 + y$, and expand $P$ about 1, as $P(1 + y) = \sum B_j y^j$. An FFT is the quick way
@@ -552,9 +555,9 @@ def shifted_by_fft(p):
 shifted_by_fft(p).round(12)
 
 
-# %% tags=["fold"]
-# Code for forward substitution with those B_j, and for the figure
+# %%
 def solve_with_fft_shift(p, use_B1, N=100):
+    """Forward substitution with those B_j. Returns its residual, and its true error."""
     B, m = shifted_by_fft(p), np.arange(len(p)) @ p
     y = np.append([0.0, -1.0], np.zeros(N - 1))
     for n in range(2, N + 1):
@@ -563,6 +566,8 @@ def solve_with_fft_shift(p, use_B1, N=100):
     return residual, np.abs(y[2:] / true_coefficients(p, N)[2:] - 1).max()
 
 
+# %% tags=["fold"]
+# Code for the figure
 some_degrees = range(5, 51, 5)
 some_laws = [random_law(d, 1.1, np.random.default_rng(1)) for d in some_degrees]
 

@@ -71,11 +71,11 @@ with diagram(
     board.line([58, 70, 82, 70, 70], [17, 23, 17, 23, 17])
     board.dots(70, 23)
     board.dots([58, 82], 17, "C5", marker="X", markersize=9)
-    board.family(70, 17, 24, 12, "W")
+    board.family(70, 17, 24, 12, "$W^{(1)}$")
     board.text(70, 26.3, "one that marks time")
     board.text(85, 17, "dies out,\nchance q", ha="left", color="C5")
     board.text(22, 2.3, "W mⁿ in generation n")
-    board.text(70, 2.3, "W mⁿ⁻¹ = (W / m) mⁿ")
+    board.text(70, 2.3, "the same a generation late, so $W = W^{(1)}/m$")
 
 # %% [markdown]
 # With $j$ children, the chance that a given one's line survives with a head start of at most $x$
@@ -465,10 +465,10 @@ for beta in (2, 6):
         print(f"β = {beta}, {fit.__name__}: density off by {np.abs(f - truth.pdf(x)).max():.1g}")
 
 # %% [markdown]
-# At $\beta = 6$ the same 20 functions do far better with the square fit's weights. So the fault is
-# in least squares. The terms that we leave out still contribute to the high moments, the more so
-# the larger $\beta$ is. The square system never sees those moments. The tall one does, and bends
-# its weights to imitate the missing terms, which magnifies a small error of truncation.
+# At $\beta = 6$ even the square fit is a hundred times worse, because its series is cut off too
+# soon. Least squares magnifies that a hundredfold again. The terms that we leave out still
+# contribute to the high moments, the more so the larger $\beta$ is. The square system never sees
+# those moments. The tall one does, and bends its weights to imitate the missing terms.
 #
 # That a rough $\beta$ will do is just as well, since this law has no true rate to estimate. With
 # bounded families, the tail of $W$ is thinner than *any* exponential.

@@ -119,7 +119,7 @@ def tail_line(sample, start=0.7):
 # %%
 betas = {name: -tail_line(sample)[0][0] for name, sample in samples.items()}
 assert np.isclose(betas["P₁"], histogram_beta(laws["P₁"]))
-np.round(list(betas.values()), 2)
+print("β for the four laws:", np.round(list(betas.values()), 2))
 
 # %%
 fits = {name: gw.laguerre_fit(law, betas[name], moments=80, terms=40) for name, law in laws.items()}
@@ -162,7 +162,7 @@ with figure(
 truths = {name: gw.limit(law) for name, law in laws.items()}
 x = np.linspace(0, 5, 5001)
 fit_gap = {name: fits[name].cdf(x) - truths[name].cdf(x) for name in laws}
-print(f"{np.abs(fit_gap['P₁']).max():.0e}")
+print(f"distance for P₁: {np.abs(fit_gap['P₁']).max():.0e}")
 
 # %% tags=["fold"]
 # Code for the figure
@@ -192,8 +192,9 @@ table(["law", "simulation", "Laguerre fit", "the fit's own W.error"], rows, "s .
 # last column is the same distance as the library reports it: every fit measures itself in this way.
 #
 # So the method gives three to five digits of the CDF here. But the paper's title promises the
-# *density*, and a CDF is kind to a fit, since integration smooths ripples away. We leave out the
-# first few hundredths of the axis, where two of the densities are unbounded.
+# *density*, and a CDF is kind to a fit, since integration smooths ripples away. Start with the
+# places of $P_3$'s two summits. The table below the figure leaves out the first few hundredths of
+# the axis, where two of the densities are unbounded.
 
 
 # %%
@@ -203,7 +204,7 @@ def summits(W, x):
     return x[1:-1][(f[1:-1] > f[:-2]) & (f[1:-1] > f[2:]) & (f[1:-1] > 0.1)]
 
 
-summits(fits["P₃"], x).round(2), summits(truths["P₃"], x).round(2)
+print("fit:", summits(fits["P₃"], x).round(2), " true:", summits(truths["P₃"], x).round(2))
 
 # %% tags=["fold"]
 # Code for the figure
@@ -300,7 +301,7 @@ table(["law", "simulated β", "error", "β from the moments", "error"], rows, "s
 # %%
 n = np.arange(1, 6)
 wanted = np.array([truths["P₁"].given_survival().moment(k) for k in n])
-wanted.round(2)
+print("moments of P₁ given survival:", wanted.round(2))
 
 
 # %%
@@ -488,7 +489,7 @@ explore(
 # - On the paper's four laws the recipe gives three to five digits of the CDF, more than the
 #   simulation that it was checked against. The density can have as few as two.
 # - The simulated $\beta$ is arbitrary. On these laws that is harmless, and one taken from the
-#   moments does as well. On others it can land on the cliff.
+#   moments does as well. On others it can land on chapter 4's cliff.
 # - The generalised gamma gives about two digits, and gets worse with more moments.
 # - Densities with sharp peaks defeat both. Look at `W.error` before you trust a fit.
 

@@ -371,7 +371,7 @@ for _ in range(30):
     z = crane.pgf(z)
 j, q = np.arange(512), crane.extinction_probability()
 given_survival = np.fft.ifft(z).real * (1 - q**j) / (1 - q)
-np.searchsorted(given_survival.cumsum(), [0.05, 0.95])
+print("90% interval:", np.searchsorted(given_survival.cumsum(), [0.05, 0.95]))
 
 # %% [markdown]
 # `gw.predict` gives the same law, for any year and any number of founders.
@@ -498,7 +498,8 @@ def worst(W, n):
     return np.abs(W.cdf(z / W.law.mean() ** n) - Z.cdf(z - 1)).max(), doubt(W, n, z).max()
 
 
-np.round(worst(heads[135], 10), 2)
+many = gw.limit(crane, 135).given_survival()
+print("135 cranes in year 10: true error {:.2f}, doubt {:.2f}".format(*worst(many, 10)))
 
 # %% tags=["fold"]
 # Code for the figure
@@ -526,7 +527,7 @@ with figure(
 # Each true error falls like $1/m^n$. Many founders lower it a few times, and no further. For these
 # birds it passes 0.03 once the mean has grown between five and thirty times.
 #
-# The dashed doubt is always safe, and very cautious, since as much probability crosses $z$ one way
+# The dashed doubt is safe in every case, and cautious, since as much probability crosses $z$ one way
 # as the other. So `gwlib` uses it as a filter. A forecast whose doubt is below 0.03 goes through.
 # Any other is compared with the law of $Z_n$, and you are warned only if it is really off. In
 # practice, **use `gw.predict` for a number, and $W$ to understand it.**
@@ -537,7 +538,7 @@ with figure(
 
 # %%
 u = [0.05, 0.5, 0.95]
-gw.hitting_time(crane, 100).ppf(u)
+print("years to 100 cranes, at 5%, 50% and 95%:", gw.hitting_time(crane, 100).ppf(u))
 
 # %% tags=["fold"]
 # Code for the table
@@ -553,7 +554,7 @@ rows = [
 table(["bird", "Var W", "τ rounded up: 5%, 50%, 95%", "exact"], rows, "s .1f .0f")
 
 # %% [markdown]
-# > **Quick check.** The robin's figures agree exactly, while the crane's are a few years out. Both
+# > **Quick check.** The robin's figures agree exactly, while the crane's are a year or two out. Both
 # > populations have 100 birds at that moment. What differs?
 #
 # <details>

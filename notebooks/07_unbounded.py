@@ -221,7 +221,7 @@ explore(
 # coefficients you must keep families of well over $N(m - 1)$.
 #
 # > **Quick check.** With $d = 79$, where does that rule put the trouble for our two values of $c$?
-# > Compare with the figure above.
+# > Compare with the two-panel figure before the slider.
 #
 # <details>
 # <summary>Answer</summary>

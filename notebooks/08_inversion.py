@@ -200,7 +200,7 @@ def transform(law, s):
 # %%
 omega = np.linspace(0, 120, 1000)
 assert np.abs(transform(pcr, 1j * omega) - laplace_transform(pcr, 1j * omega)).max() < 1e-11
-print(transform(pcr, 3 + 40j).round(4))
+print("φ(3 + 40i) =", transform(pcr, 3 + 40j).round(4))
 
 # %% tags=["fold"]
 # Code for the figure
@@ -221,7 +221,7 @@ with figure(
 #
 # Now we go from the transform back to the density. The formula that we are heading for needs
 # $\varphi$ at evenly spaced points on one vertical line. If you will take it on trust, skip from
-# this picture to the next cell of code.
+# this picture to the function `invert`.
 
 # %% tags=["fold"]
 # Code for the diagram
@@ -243,9 +243,11 @@ with diagram(
     points = [(24 + 32 * shrink, 9 + 24 * shrink) for shrink in (0.125, 0.25, 0.5, 1)]
     board.dots(*np.transpose(points[:3]), "C1")
     for before, after in itertools.pairwise(points):
-        board.arrow(before, after, "P", bend=0.25, color="C5")
+        board.arrow(before, after, "× m", bend=0.25, color="C5")
     board.text(44, 17.5, "s₄ / m")
-    board.text(65, 27, "the line of inversion,\nRe s = a", ha="left", color="C0")
+    board.text(
+        65, 27, "the line of inversion. At each\narrow, φ becomes P(φ)", ha="left", color="C0"
+    )
 
 # %% [markdown]
 # First remove the atom: $\hat f(s) = \varphi(s) - q$ is the transform of $f$ alone. Damp the

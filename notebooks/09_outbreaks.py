@@ -229,8 +229,10 @@ table(["generations to 100", "with W = 1", "from W: 5%, 50%, 95%", "exact"], row
 # outbreak in twenty takes only 3. Superspreading makes outbreaks rarer and more explosive.
 #
 # > **Do not turn generations into days by multiplying** by the mean time between infections. Those
-# > times vary, so generations overlap. The quick chains breed first and come to dominate, and the
-# > outbreak runs ahead of that estimate. [Chapter 14](14_days.ipynb) counts days properly.
+# > times vary, so generations overlap. The quick chains come to dominate, which speeds the outbreak
+# > up, and one generation's cases are spread over many days. The answer can be a week or more out,
+# > in either direction.
+# > [Chapter 14](14_days.ipynb) counts days properly.
 #
 # Reports usually give the *total* so far. That is about
 # $W(1 + m + \dots + m^n) \approx W m^{n}\, m/(m - 1)$, so a total of 100 corresponds to the smaller

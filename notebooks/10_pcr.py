@@ -14,8 +14,8 @@
 # $C_t$ at which there is enough to glow. An early glow means that there were many molecules to
 # begin with. How many, and how sure can we be?
 #
-# **You will learn** where the scatter in real wells comes from, and to turn their threshold cycles
-# into an interval for the number of molecules that holds as often as it claims.
+# **You will learn** why real wells differ, and to turn their threshold cycles into an interval for
+# the number of molecules that allows for it.
 #
 # **You need** $W(k)$ from [chapter 1](01_branching.ipynb), the change of variable in
 # [chapter 6](06_birds.ipynb), and the idea of a confidence interval.
@@ -151,7 +151,7 @@ def cycle_density(W, ct, m, K):
 # %%
 limits = {k: gw.limit(law, founders=k) for k in range(1, 23)}
 by_hand = np.log(cycle_density(limits[3], 34.2, m, K))
-print(f"{by_hand:.6f}  {pcr.log_likelihood(34.2, 3, **settings):.6f}")
+print(f"log density: {by_hand:.6f}, by gwlib {pcr.log_likelihood(34.2, 3, **settings):.6f}")
 
 # %% [markdown]
 # **Predict** on which side the normal approximation fails: do wells come unexpectedly early, or
@@ -277,7 +277,8 @@ for k in (1, 2, 5):
 # With $W(k)$ both rates are as promised. The normal approximation rejects the truth two or three
 # times too often on the late side, and almost never on the early side.
 #
-# So much for the ideal machine. Real wells have three more sources of doubt, and each is larger.
+# So much for the ideal machine. Real wells have three more sources of doubt. The first is always
+# larger than that of copying, and the others overtake it from about ten molecules.
 #
 # ## Poisson loading
 #
@@ -295,7 +296,7 @@ def loaded(law, mean):
     return 1 - W.atom, np.log(W.given_survival().ppf(levels)).std() / np.log(law.mean())
 
 
-np.round(loaded(law, 10), 2)
+print("10 copies: {:.0%} cross, with a standard deviation of {:.2f}".format(*loaded(law, 10)))
 
 # %% tags=["fold"]
 # Code for the figure
@@ -320,9 +321,9 @@ rows = [[stated, loaded(law, stated)[0], np.isfinite(real[stated]).mean()] for s
 table(["copies", "should cross", "did cross"], rows, "d .0%")
 
 # %% [markdown]
-# On the left, loading and copying explain nearly all of the spread at 10 copies or fewer, with
-# nothing fitted. (We left out the one very late well.) With many copies the real spread stops
-# falling, at about 0.12 cycles. That is the second source: the **noise** of the instrument.
+# On the left, loading and copying give about the right spread at 10 copies or fewer, with nothing
+# fitted. (We left out the one very late well.) With many copies the real spread stops falling, at
+# about 0.12 cycles. That is the second source: the **noise** of the instrument.
 #
 # On the right the model fails. At 1 and 5 copies, far fewer wells cross than Poisson loading
 # predicts. These data cannot tell us why. Molecules may stick to the plastic, or those dilutions
@@ -368,7 +369,7 @@ print(f"m = {np.exp(-1 / slope):.2f}, K = {np.exp(-intercept / slope):.0e}")
 
 # %%
 residuals = standards - (intercept + slope * np.log(stated))
-residuals.reshape(4, 24).mean(axis=1).round(2) + 0.0
+print("mean miss of each dilution, in cycles:", residuals.reshape(4, 24).mean(axis=1).round(2))
 
 # %% [markdown]
 # This **scatter** is the third source of doubt. All the replicates of a sample share it, so it
@@ -402,9 +403,13 @@ with figure(
     ax.set_xticks([2, 8, 14, 20], [f"{k:,}" for k in unseen])
 
 # %% [markdown]
-# Twenty is a small test, and the [accuracy page](../docs/accuracy.md) has a larger one. At 10
-# copies the interval spans a factor of about two, nearly all of it the pipette's doing. With many
-# copies it stops narrowing, because of the scatter.
+# At 10 copies the interval spans a factor of about two, nearly all of it the pipette's doing. With
+# many copies it stops narrowing, because of the scatter.
+#
+# This test is kind, since the new wells come from the very dilutions that fixed the line. A new
+# sample has its own scatter, and four dilutions measure that only roughly. On the
+# [accuracy page](../docs/accuracy.md), simulated new samples are held between eight and nine times
+# in ten. Use more dilutions if you can.
 #
 # ## Summary
 #

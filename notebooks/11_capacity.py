@@ -83,7 +83,7 @@ def H(y):
 
 
 n, C = np.arange(71), 10**6
-H(m ** n[30:40] / C).round(2)
+H(m ** n[30:40] / C).round(2)  # the curve from one founder, in generations 30 to 39
 
 # %% tags=["fold"]
 # Code for the figure
@@ -170,7 +170,7 @@ def shifts(x, C, m):
 # %%
 capacities = [10**j for j in range(1, 9)]
 results = {C: shifts(crowded(C, 6000, generations=80), C, m) for C in capacities}
-results[10**6][0][:8].round(1)
+results[10**6][0][:8].round(1)  # the shifts of eight runs
 
 # %% [markdown]
 # **Predict** what happens as the capacity grows: to the roughness of each path, and to the spread
@@ -298,7 +298,8 @@ table(
 # %%
 runs = crowded(m**35, 20_000)
 alive, x = runs[runs[:, -1] > 0], np.linspace(0.001, 0.999, 300)
-np.quantile(alive[:, 35], [0.05, 0.5, 0.95]).round(2), H(W.ppf([0.05, 0.5, 0.95])).round(2)
+print("5%, 50% and 95% points, simulated:", np.quantile(alive[:, 35], [0.05, 0.5, 0.95]).round(2))
+print("predicted:", H(W.ppf([0.05, 0.5, 0.95])).round(2))
 
 # %% tags=["fold"]
 # Code for the figure

@@ -88,9 +88,9 @@ assert law == gw.read_offspring(io.StringIO(typed))
 law, law.sample_size
 
 # %% [markdown]
-# The reader copes with titles, totals, semicolons and decimal commas. What it cannot know, it asks.
-# A class such as "3+" is common in published tables, and hides exactly the large families that
-# matter most.
+# `read_offspring` copes with titles, totals, semicolons and decimal commas. What it cannot know, it
+# asks. A class such as "3+" is common in published tables, and hides exactly the large families
+# that matter most.
 
 # %%
 with explained():
@@ -217,7 +217,7 @@ def holds(truth, sample, sampling_error):
 robin = gw.examples.black_robin
 studies = gw.simulate(robin, 1, 20 * 60)[:, 1].reshape(20, 60)
 for pooled in (False, True):
-    print(f"sampling_error={pooled}: {np.mean([holds(robin, s, pooled) for s in studies]):.1f}")
+    print(f"sampling_error={pooled}: {np.mean([holds(robin, s, pooled) for s in studies]):.0%}")
 
 # %% [markdown]
 # A band that takes the law as known holds little more than half the time. The pooled one does what
@@ -237,7 +237,7 @@ for pooled in (False, True):
 # </details>
 
 # %% [markdown]
-# ## Three traps
+# ## Traps
 #
 # **Missing zeros.** Contact tracing often lists only the people who infected someone, and a nest
 # survey may miss the females who never nested. **Predict** what losing half of the zeros does to
@@ -286,8 +286,10 @@ round(gw.read_offspring(io.StringIO(links)).mean(), 2)
 
 # %% [markdown]
 # Every case but the first is somebody's child, so the mean of a whole list is *always* below 1,
-# however fast the outbreak grew. Count only the cases of the early generations, whose infections
-# are all in.
+# however fast the outbreak grew. Count only the cases whose infections are all in, here A, B and C,
+# and give their numbers to `Offspring.from_counts`. But beware the opposite error, from
+# [chapter 9](09_outbreaks.ipynb): the first generations of an outbreak that was noticed were lucky.
+# Include the chains that died out, or leave those generations out too.
 
 # %% [markdown]
 # **A mean below 1.** Many real chains of infection, and many introductions of a species, do not
@@ -305,9 +307,9 @@ print(f"resamples that do grow: {1 - gw.bootstrap(fading).not_supercritical:.0%}
 #
 # The bootstrap has a blind spot of its own. No resample contains a family larger than the largest
 # that you saw. If superspreaders matter and the sample is small, its interval for $q$ suffers. Try
-# a negative binomial law as well, and see whether your conclusion survives. The dispersion that
-# matches your data is $m^2/(\sigma^2 - m)$, which the workbench lists whenever the variance exceeds
-# the mean. Try half of it too.
+# a negative binomial law with the same mean, and see whether your conclusion survives. Take its
+# dispersion from a large study of something similar, such as those in chapter 9. The one that
+# matches your own data, $m^2/(\sigma^2 - m)$, has the same blind spot.
 #
 # > **Quick check.** A sample of 20 cases has no one who infected more than three. Could one case in
 # > twenty be a superspreader all the same?

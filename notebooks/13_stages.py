@@ -19,7 +19,9 @@
 # **You need** eigenvectors, the Poincaré equation from [chapter 2](02_toeplitz.ipynb), and the
 # forecasts of [chapter 6](06_birds.ipynb).
 #
-# **In the paper** several types are the open problem of the last section.
+# **In the paper** several types are left for the future. Its last section expects to need series
+# and bases in several variables, and fears their cost. We shall need neither. (Morris, Maclean and
+# Black had treated several types in continuous time.)
 
 # %% tags=["fold"]
 # Imports
@@ -164,16 +166,18 @@ with diagram(
 # $$
 #
 # This is the Poincaré equation, $\varphi_j(\lambda s) = P_j(\varphi(s))$, with a generating
-# function for each type. And the paper's forward substitution still works. Put
-# $\varphi_y = 1 - \tfrac23 s + y_2 s^2 + \dots$ and $\varphi_a = 1 - \tfrac43 s + a_2 s^2 + \dots$,
-# and compare the coefficients of $s^2$:
+# function for each type. (We write $s$ for chapter 2's $z$.) And the paper's forward substitution
+# still works. Put $\varphi_y = 1 - \tfrac23 s + y_2 s^2 + \dots$ and
+# $\varphi_a = 1 - \tfrac43 s + a_2 s^2 + \dots$, and compare the coefficients of $s^2$:
 #
 # $$
 # \tfrac94\, y_2 = \tfrac34\, a_2, \qquad \tfrac94\, a_2 = \tfrac34\,\bigl(a_2 + 2 y_2 + \tfrac{20}{9}\bigr).
 # $$
 #
-# So $y_2 = 5/9$ and $a_2 = 5/3$. At every order the new coefficients appear only linearly,
-# multiplied by $M^{\mathsf T}$. Where chapter 2 divided by $m^n - m$, we now solve a small system:
+# The last term comes from products of first-order coefficients, as
+# $(\tfrac23)^2 + 2 \cdot \tfrac23 \cdot \tfrac43$. So $y_2 = 5/9$ and $a_2 = 5/3$. At every order
+# $n$ the new coefficients appear only linearly, multiplied by $M^{\mathsf T}$. Where chapter 2
+# divided by $m^n - m$, we now solve a small system:
 #
 # $$
 # (\lambda^n I - M^{\mathsf T}) \begin{pmatrix} y_n \\ a_n \end{pmatrix} = \text{terms in the earlier coefficients}.
@@ -251,7 +255,7 @@ for name, founders in releases.items():
 # Code for the slider
 def draw_release(axes, adults):
     x = np.linspace(0.01, 3.5, 300)
-    for name, count in (("adult", adults), ("young", 2 * adults)):
+    for name, count in (("young", 2 * adults), ("adult", adults)):
         W = gw.limit(animal, {name: count})
         axes[0].bar(f"{count} {name}", W.atom, 0.6)
         axes[1].plot(x, W.cdf(x * W.mean()), label=name)
@@ -277,8 +281,9 @@ explore(
 # ## The killer whale
 #
 # Published models come as a matrix of means, which is not enough to fix the law of $W$. We must say
-# which part of it is survival and which is birth, and how births vary. Here is the matrix of Brault
-# and Caswell for female killer whales, which we take from the R package popbio.
+# which part of it is survival and which is birth, and how births vary. `from_stages` takes a
+# mother's survival and her births to be independent. Here is the matrix of Brault and Caswell for
+# female killer whales, which we take from the R package popbio.
 
 # %%
 stages = ["yearling", "juvenile", "mature", "old"]
@@ -323,7 +328,17 @@ gw.predict(whale, 50, pod, given="survival")
 # %% [markdown]
 # The interval from $W$ is too wide, and the library says so. It counts all the luck that the pod
 # will ever have, and in 50 years the whales have doubled less than twice. The second interval, 28
-# to 101 females, is the one to report.
+# to 101 females with the old ones, is right for this matrix. But the matrix is an estimate, and its
+# errors compound. Suppose that mature females survive just one point less well.
+
+# %%
+worse = np.array(survival) - np.diag([0, 0, 0.01, 0])
+gw.predict(
+    gw.MultiType.from_stages(worse, fecundity, stages, "bernoulli"), 50, pod, "survival"
+).interval(0.9)
+
+# %% [markdown]
+# So try the range of each doubtful rate before you report a forecast.
 #
 # ## The teasel
 #
@@ -354,7 +369,7 @@ by_founder(teasel, stages, "s .3f .3f")
 # <details>
 # <summary>Answer</summary>
 #
-# No, it will be about nine on average. Nine times in ten they all fail, and the mean is carried by
+# No, it will be about ten on average. Nine times in ten they all fail, and the mean is carried by
 # the rare seed that flowers. For one seed, the mean given survival is $0.105/0.011$, and it is
 # seldom that two succeed.
 #

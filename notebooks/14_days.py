@@ -123,11 +123,15 @@ print(f"daily factor {means[-1] / means[-2]:.3f}, against a guess of {3.2**0.5:.
 # \varphi(s) = P\bigl(\tfrac12 \varphi(s/2) + \tfrac12 \varphi(s/8)\bigr), \qquad P(z) = e^{-3.2\,(1 - z)} .
 # $$
 #
-# The equation does not fix the scale of $W$, so we need its mean, the constant $c$ in
-# $i_t \approx c\,e^{rt}$. Give an infection on day $t$ the weight $e^{-rt}$. By Euler–Lotka, each
-# case hands on exactly its own weight, on average. So at any midnight, the infections that are *on
-# their way* have a mean total weight of 1. Those with interval $T$ may have set out on any of $T$
-# days, each of which contributes $c\,m\,e^{-rT}$ times the chance of that interval. Hence
+# The equation does not fix the scale of $W$. Its mean is no longer 1, because a generation is now
+# spread over many days, and we count one day's cases. We need the constant $c$ in
+# $i_t \approx c\,e^{rt}$.
+#
+# Give an infection on day $t$ the weight $e^{-rt}$. By Euler–Lotka, each case hands on exactly its
+# own weight, on average. So the arrows of the diagram that cross any one midnight end in a mean
+# total weight of 1. Take a late midnight, when each day's cases weigh $c$ in all. An arrow of
+# length $T$ that crosses it may have set out on any of $T$ days, and passes on the share $e^{-rT}$
+# of its infector's weight. Adding up, $1 = c\,m\,\mathbb E[Te^{-rT}]$. So
 #
 # $$
 # \mathbb E[W] = \frac{1}{m\,\mathbb E[T e^{-rT}]}, \quad\text{which here is}\quad \frac{1}{1.6\,(\tfrac12 + \tfrac38)} = \frac57 .
@@ -149,8 +153,8 @@ def transform(s):
 
 # %% [markdown]
 # It is the recurrence for the means, bent by $P$. Inverting $\varphi(s)/s$ by chapter 8's
-# alternating series gives the distribution function, here at 1. The library takes the chances of an
-# interval of 0, 1, 2 and 3 days.
+# alternating series gives the distribution function, here at 1. (If you skipped that chapter, take
+# the next cell on trust.) The library takes the chances of an interval of 0, 1, 2 and 3 days.
 
 # %%
 k = np.arange(52)
@@ -167,12 +171,13 @@ print(f"P(W ≤ 1) = {by_hand:.7f} by hand, and {W.cdf(1):.7f} from the library"
 # ## By which date?
 #
 # Now a disease like early COVID-19. We take $m = 2.5$ and $\kappa = 0.1$ as round figures. The
-# interval is the Weibull law estimated by Ferretti and co-authors (2020), which we have
-# second-hand. Any delay from SciPy will do.
+# interval is the Weibull law estimated by Ferretti and co-authors (2020), quoted here from later
+# work that uses it. Any delay from SciPy will do.
 
 # %%
 interval = stats.weibull_min(2.826, scale=5.665)
-covid = gw.Renewal(gw.Offspring.negative_binomial(mean=2.5, dispersion=0.1), interval)
+uneven = gw.Offspring.negative_binomial(mean=2.5, dispersion=0.1)
+covid = gw.Renewal(uneven, interval)
 covid
 
 # %% [markdown]
@@ -218,11 +223,13 @@ with figure(
     axes[1].set(xlabel="first day with 100 cases", ylabel="density", ylim=(0, 0.08))
 
 # %% [markdown]
-# The forecast is within a day. So the hospital should be ready by the middle of March, although it
-# will probably have until late March, and may have until the middle of April. On the left you can
-# see why: some outbreaks smoulder for weeks before they catch.
+# The forecast is within a day. Six times in seven the chain dies out, and these dates are for the
+# seventh. To be safe then, the hospital should be ready by the middle of March, although it will
+# probably have until late March, and may have until the middle of April. On the left you can see
+# why: some outbreaks smoulder for weeks before they catch.
 #
-# For the number of cases on a given day, `gw.predict` gives the law of the count itself.
+# For the number of cases on a given day, `gw.predict` gives the law of the count itself. Its output
+# also names the method, which for wide laws like this one groups the sizes in blocks.
 
 # %%
 gw.predict(covid, 30, given="survival")
@@ -231,7 +238,7 @@ gw.predict(covid, 30, given="survival")
 # ## What the interval's shape does
 #
 # How bad is it to count generations and multiply? Take $m = 3$, Poisson numbers, and an exponential
-# interval with a mean of 5 days.
+# interval with a mean of 5 days. Then try our COVID-like disease.
 
 # %%
 law = gw.Offspring.poisson(3)
@@ -239,10 +246,15 @@ multiplied = 5 * gw.hitting_time(law, 100).ppf([0.05, 0.95])
 counted = gw.establishment_time(gw.limit(gw.Renewal(law, stats.expon(scale=5))), 100).interval(0.9)
 print("generations × 5:", multiplied, " days, properly:", np.round(counted))
 
+# %%
+multiplied = interval.mean() * gw.hitting_time(uneven, 100).ppf([0.05, 0.95])
+print("generations × 5:", multiplied.round(), " days, properly:", days[::2].round())
+
 # %% [markdown]
-# Multiplying says 20 to 30 days, and the truth is 10 to 24. The hospital could be ready ten days
-# too late. Nor is there a simple correction, because a generation is not a day's cases: it is
-# spread over weeks, and mixed with its neighbours.
+# For the first, multiplying says 20 to 30 days, and the truth is 10 to 24. The hospital could be
+# ready ten days too late. For the second it errs the other way. Two mistakes are at work. The
+# guessed growth is too slow, but a generation is spread over many days, so that it has 100 cases
+# well before any one day does. Either can win.
 #
 # Now keep the mean interval at 5 days, and vary its spread, using a gamma law. **Predict** which
 # way the date moves.
@@ -322,9 +334,11 @@ explore(
 )
 
 # %% [markdown]
-# As in chapter 9, superspreading makes an outbreak less likely, and earlier if it comes. A planner
-# needs both curves: the solid one for the risk, and the dashed one for the time in hand once an
-# outbreak is under way.
+# As in chapter 9, superspreading makes an outbreak less likely, and typically earlier if it comes,
+# though also harder to date: the late ones are as late as ever. More imports, which all arrive on
+# day 0, raise the risk first and bring the date forward only afterwards. A planner needs both
+# curves: the solid one for the risk, and the dashed one for the time in hand once an outbreak is
+# under way.
 #
 # > **Quick check.** Does the interval change the chance of take-off?
 #
@@ -343,16 +357,16 @@ explore(
 # in five is reported a week late, ask for five times the threshold, and add a week.
 #
 # We also took $m$ and the interval as known and fixed. Early in a real outbreak they are neither,
-# and an error in $r$ stretches the whole calendar in proportion. Run the forecast for a low and a
-# high value. Finally, our delays are independent, whereas one crowded evening infects many people
-# at once.
+# and an error in $r$ stretches the whole calendar, roughly in proportion. Run the forecast for a
+# low and a high value. Finally, our delays are independent, whereas one crowded evening infects
+# many people at once.
 #
 # ## Summary
 #
 # - The growth rate solves $m\,\mathbb E[e^{-rT}] = 1$. It is at least $\log m/\mathbb E[T]$, and can be far more.
 # - Daily cases are about $We^{rt}$, where $\varphi(s) = P(\mathbb E[\varphi(se^{-rT})])$.
 # - The date of $K$ cases a day is about $(\log K - \log W)/r$.
-# - The interval sets the speed. The offspring law alone sets the chance of take-off.
+# - The mean $m$ and the interval set the speed. The offspring law alone sets the chance of take-off.
 #
 # ## Exercises
 

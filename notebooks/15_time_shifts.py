@@ -219,28 +219,38 @@ shift
 # <summary>Answer</summary>
 #
 # The mean counts the outbreaks that die, and here they are half. The survivors must average twice
-# the mean to make up for them.
+# the mean to make up for them, and their median is $2\log 2$, still above 1. With a large
+# reproduction number or many founders few die, and the median shift turns negative.
 #
 # </details>
 
 # %% [markdown]
 # ## SEIR by computer
 #
-# Now there are two types, and so two transforms, for an exposed founder and an infectious one.
-# Follow them along the path $s = e^{rt}$, on which $rs\,d/ds$ is just $d/dt$. The same look ahead
-# gives, with $y = 1 - \varphi$,
+# Now $We^{rt}$ counts the exposed and the infectious together. There are two transforms, for a
+# founder of each type. Follow them along the path $s = e^{rt}$, on which $rs\,d/ds$ is just $d/dt$.
+# In a short time an exposed founder becomes an infectious one with chance $ah$, so
+# $\dot\varphi_E = a\,(\varphi_I - \varphi_E)$. An infectious one may add an exposed, or vanish. So,
+# with $y = 1 - \varphi$,
 #
 # $$
 # \dot y_E = a\,(y_I - y_E), \qquad \dot y_I = b\,(1 - y_I)\,y_E - c\,y_I .
 # $$
 #
 # No formula solves these, but any solver can. Start at a tiny $s$, where $y \approx v s$ and $v$
-# holds the reproductive values of chapter 13. We use the rates of an example by Morris, Maclean and
-# Black, which we have second-hand.
+# holds the reproductive values. As in chapter 13, they come from a matrix, here that of the mean
+# rates of change:
+#
+# $$
+# \frac{d}{dt}\begin{pmatrix} E \\ I \end{pmatrix} = \begin{pmatrix} -a & b \\ a & -c \end{pmatrix}\begin{pmatrix} E \\ I \end{pmatrix}.
+# $$
+#
+# Its leading eigenvalue is $r$, with the eigenvectors $u$ on the right and $v$ on the left. The
+# rates are those attributed to an example of Morris, Maclean and Black.
 
 # %%
 a, b, c = 0.5, 0.56, 0.33
-r = (np.sqrt((a - c) ** 2 + 4 * a * b) - a - c) / 2  # Exercise 15.4
+r = (np.sqrt((a - c) ** 2 + 4 * a * b) - a - c) / 2
 u, v = np.array([r + c, a]) / (r + c + a), np.array([a, r + a])
 v = v / (v @ u)
 print(f"r = {r:.4f}, v = {v.round(3)}")
@@ -316,11 +326,12 @@ with figure(
 # %% [markdown]
 # On the left are the runs whose peaks came at those three points, each under the deterministic
 # curve moved by the forecast. The differential equation has the shape and the height about right.
-# It is only the date that it cannot know, and its date is too late more often than not.
+# It is only the date that it cannot know, and for this disease its date is too late more often than
+# not.
 #
 # The simulations took seconds, and a town a hundred times larger would take a hundred times as
 # long. The forecast costs the same for any town. **Predict** how many founders it takes to pin the
-# peak down to a week either way.
+# peak down to about a week either way, nine times in ten.
 
 
 # %% tags=["fold"]
@@ -365,14 +376,16 @@ explore(
 # %% [markdown]
 # ## When did it begin?
 #
-# Turn the question round. A survey finds 200 people infected today, all descended from one. How
-# long ago was that one infected?
+# Turn the question round. A survey finds that 200 people are exposed or infectious today, not
+# counting the recovered, and all descend from one. How long ago was that one infected?
 #
 # Since $200 \approx We^{rt}$, the age is $t = (\log 200 - \log W)/r$, and it is tempting to put in
 # the law of $W$. But this is an inference, and needs a prior. Suppose that every starting date was
-# equally likely. At age $t$, the chance of a count of $K$ is about $f(w)\,e^{-rt}$, with
-# $w = Ke^{-rt}$. As a function of $t$, that is proportional to $w f(w)$, which is just the density
-# of $(\log K - \log W)/r$. So with a flat prior the tempting answer is right.
+# equally likely. At age $t$, a count of $K$ means $W$ near $w = Ke^{-rt}$, and one person more or
+# less is a step of $e^{-rt}$ in $W$. So its chance is about $f(w)\,e^{-rt}$, where $f$ is the
+# density of $W$. By Bayes' rule the age has a density proportional to that, and so proportional to
+# $w f(w)$, which is just the density of $(\log K - \log W)/r$. So with a flat prior the tempting
+# answer is right.
 #
 # To test it, look at simulated outbreaks on every day, and note the age whenever the count is near
 # 200.
@@ -387,15 +400,15 @@ print(f"running the mean curve backwards: {np.log(200 / W.mean()) / r:.0f}")
 # %% [markdown]
 # The outbreak is about 40 days old, but it may be four weeks or nine. No better count would narrow
 # that, since the doubt is about luck long past. Running the mean curve backwards gives one number,
-# and an age that is too great more often than not, because it forgets that we only ask about
-# outbreaks that survived.
+# and here it is too great, because it forgets that we only ask about outbreaks that survived.
 #
 # ## Where the model ends
 #
 # The shift is made while few are infected, and it needs a stretch of time in which they are many
 # and yet a small part of the town. In a village of a few hundred there is none. We also took the
-# rates as known and fixed, and let everyone mix evenly and spread alike. Superspreading changes the
-# law of $W$: use [chapter 14](14_days.ipynb)'s model for that. And the dating assumes one
+# rates as known and fixed, and let everyone mix evenly. Superspreading beyond that which
+# exponential waiting times give would change the law of $W$. [Chapter 14](14_days.ipynb)'s model
+# has it, but has no peak, so it can date only the early thresholds. And the dating assumes one
 # introduction. Several would make the outbreak younger.
 #
 # ## Summary
@@ -469,9 +482,9 @@ check(sir_chance_late)
 # </details>
 
 # %% [markdown]
-# **Exercise 15.4** (computer). Early in an SEIR epidemic the means obey $\dot E = bI - aE$ and
-# $\dot I = aE - cI$. Find the growth rate as an eigenvalue. How much slower is this chapter's
-# epidemic than it would be with no exposed stage?
+# **Exercise 15.4** (computer). Find the growth rate of an SEIR epidemic from its matrix, with
+# NumPy's eigenvalues. How much slower is this chapter's epidemic than it would be with no exposed
+# stage?
 
 
 # %%
