@@ -45,6 +45,31 @@ def errors(name: str, W: Distribution, x: Reals, pdf: Reals, cdf: Reals) -> None
     row(name, np.abs(W.cdf(x) - cdf).max(), density.max(), W.error)
 
 
+def structured() -> None:
+    """The structured models, against the reference cases and against birth and death."""
+    header("Model", "CDF", "Density", "`W.error`")
+    cases = import_module("tests.structured")
+    for name, case in cases.CASES.items():
+        x, pdf, cdf = (np.array(case[key]) for key in ("x", "pdf", "cdf"))
+        errors(name, gw.limit(cases.model_of(case), case["founders"]), x, pdf, cdf)
+    # For these, W given survival is exponential.
+    models: dict[str, Any] = {
+        f"birth {b}, death {d}": gw.Reactions({"I -> 2 I": b, "I -> 0": d})
+        for b, d in [(1, 0), (3, 1), (1000, 999)]
+    }
+    models["geometric family, whole steps"] = gw.MultiType.from_matrix([[1.5]], dispersion=1)
+    for name, model in models.items():
+        W = gw.limit(model).given_survival()
+        truth = stats.expon(scale=W.mean())
+        x = truth.ppf(np.linspace(1e-6, 1 - 1e-6, 5000))
+        errors(name, W, x, truth.pdf(x), truth.cdf(x))
+    # Each unborn child starts a pure birth process, so two of them give a gamma law.
+    W = gw.limit(gw.Renewal(gw.Offspring([0, 0, 1]), stats.expon(scale=5)))
+    truth = stats.gamma(2, scale=0.2)
+    x = truth.ppf(np.linspace(1e-6, 1 - 1e-6, 5000))
+    errors("two children, exponential delay", W, x, truth.pdf(x), truth.cdf(x))
+
+
 def main() -> None:
     cases = closed_forms()
     print("Largest errors. That of the density is relative where the density is above 1.")
@@ -73,6 +98,9 @@ def main() -> None:
         with warnings.catch_warnings(action="ignore", category=gw.AccuracyWarning):
             found = [fit(law).error for law in (*laws.values(), gw.Offspring([0, 0.1, 0.9]))]
         row(f"`gw.{fit.__name__}`", *found)
+
+    print("\nThe structured models. Their reference values are certain only to 2e-12.")
+    structured()
 
 
 if __name__ == "__main__":

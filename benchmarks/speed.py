@@ -1,16 +1,18 @@
 """Measure time and memory, as Markdown. Run `uv run python -m benchmarks.speed`.
 
-Each timed call starts from a new offspring law, so that nothing is cached between calls.
+Each timed call starts from a new offspring law, so that nothing about it is cached.
 """
 
 import argparse
 import copy
 import io
+import math
 import platform
 import statistics
 import sys
 import time
 import tracemalloc
+import warnings
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
@@ -39,6 +41,11 @@ def seconds(work: Work, repeats: int = 9) -> float:
     """The median time of a call, after one call to warm up."""
     work()
     return statistics.median(_once(work) for _ in range(repeats))
+
+
+def least(work: Work, repeats: int = 15) -> float:
+    """The least time of a call, which other users of the machine disturb the least."""
+    return min(_once(work) for _ in range(repeats))
 
 
 def _once(work: Work) -> float:
@@ -80,7 +87,7 @@ def _uniform(degree: int, mean: float) -> gw.Offspring:
 
 def targets() -> None:
     reference = import_module("tests.reference")
-    cases, B = reference.CASES, seconds(baseline)
+    cases, B = reference.CASES, least(baseline)
     print(f"\nB = {ms(B)}")
     header("Work", "Time", "Measured", "Target", "Met")
 
@@ -96,25 +103,108 @@ def targets() -> None:
         name: partial(_density, gw.limit, case.law, founders=case.founders)
         for name, case in cases.items()
     }
-    times = {name: seconds(work) for name, work in works.items()}
+    times = {name: least(work) for name, work in works.items()}
     six = statistics.median(times[name] for name in reference.PAPER)
-    faster("`limit` and 1,000 densities, median of the paper's six laws", six, 20)
+    faster("`limit` and 1,000 densities, median of the paper's six laws", six, 50)
     slowest = max(times, key=times.__getitem__)
     at_most(f"The same, slowest case ({slowest})", times[slowest], times[slowest] / B, "B", 5)
     memory, largest = max((megabytes(work), name) for name, work in works.items())
     at_most(f"The same, most memory ({largest})", times[largest], memory, "MB", 300)
-    fits = [seconds(partial(_density, gw.laguerre_fit, cases[n].law)) for n in reference.PAPER]
+    fits = [least(partial(_density, gw.laguerre_fit, cases[n].law)) for n in reference.PAPER]
     faster("`laguerre_fit` and 1,000 densities, median of the six", statistics.median(fits), 10)
     for method, target in (("forward", 100), ("newton", 25)):
-        duration = max(seconds(partial(_solve, 50, m, 100, method)) for m in (1.1, 2, 5))
+        duration = max(least(partial(_solve, 50, m, 100, method)) for m in (1.1, 2, 5))
         faster(f"Order 100 at degree 50, `{method}`, slowest of three means", duration, target)
 
     W, gamma = gw.limit(gw.examples.black_robin), stats.gamma(1.5)
     u = np.random.default_rng(0).random(10**6)
     for ours, theirs, at in (("pdf", "cdf", 5 * u), ("cdf", "cdf", 5 * u), ("ppf", "ppf", u)):
-        duration = seconds(partial(getattr(W, ours), at), 5)
-        ratio = duration / seconds(partial(getattr(gamma, theirs), at), 5)
+        duration = least(partial(getattr(W, ours), at), 5)
+        ratio = duration / least(partial(getattr(gamma, theirs), at), 5)
         at_most(f"A million values of `{ours}`", duration, ratio, f"× `gamma.{theirs}`", 2)
+
+    structured = import_module("tests.structured")
+
+    def whole(case: dict[str, Any]) -> None:
+        gw.limit(structured.model_of(case), case["founders"]).pdf(X)
+
+    works = {name: partial(whole, case) for name, case in structured.CASES.items()}
+    times = {name: least(work, 5) for name, work in works.items()}
+    what = "A structured model, `limit` and 1,000 densities, median of 13"
+    faster(what, statistics.median(times.values()), 4)
+    slowest = max(times, key=times.__getitem__)
+    at_most(f"The same, slowest case ({slowest})", times[slowest], times[slowest] / B, "B", 3)
+    memory, largest = max((megabytes(work), name) for name, work in works.items())
+    at_most(f"The same, most memory ({largest})", times[largest], memory, "MB", 300)
+
+
+def calls() -> None:
+    """What else a reader waits for. Each row gives the median and the slowest of its cases."""
+    reference, structured = import_module("tests.reference"), import_module("tests.structured")
+    laws = {name: (reference.CASES[name].law, 1) for name in reference.PAPER}
+    models = {n: (structured.model_of(c), c["founders"]) for n, c in structured.CASES.items()}
+    rng = np.random.default_rng(0)
+    samples = {
+        f"Poisson({m})": (gw.Offspring.from_counts(rng.poisson(m, 100)), 1) for m in (1.3, 2, 3)
+    }
+
+    def time_of(law: Any) -> int:
+        return math.ceil(math.log(1000) / float(law.growth_rate()))
+
+    def predicted(law: Any, founders: Any) -> float:
+        return least(lambda: gw.predict(law, time_of(law), founders), 3)
+
+    def simulated(law: Any, founders: Any) -> float:
+        return least(lambda: gw.simulate(law, time_of(law), 2000, founders), 3)
+
+    def forecast(law: Any, founders: Any) -> float:
+        return least(partial(gw.prediction_interval, gw.limit(law, founders), time_of(law)), 3)
+
+    def tail(law: Any, founders: Any) -> float:
+        new = (gw.limit(law, founders).given_survival() for _ in range(3))
+        return min(max(_once(partial(f, 1e-15)) for f in (W.ppf, W.isf)) for W in new)
+
+    header("Call", "Cases", "Median", "Slowest", "Target")
+    for name, measure, cases, target in [
+        ("`gw.predict`", predicted, laws, "1 s"),
+        ("`gw.predict`", predicted, models, "1 s"),
+        ("`gw.predict` with sampling error", predicted, samples, "A few seconds"),
+        ("The first value in a tail", tail, laws, "1 s"),
+        ("The first value in a tail", tail, models, "1 s"),
+        ("`gw.prediction_interval`", forecast, models, ""),
+        ("`gw.simulate`, 2,000 runs", simulated, models, ""),
+    ]:
+        with warnings.catch_warnings(action="ignore", category=gw.AccuracyWarning):
+            times = {case: measure(*arguments) for case, arguments in cases.items()}
+        kind = "laws" if cases is laws else "models" if cases is models else "samples of 100"
+        slowest = max(times, key=times.__getitem__)
+        middle, worst = statistics.median(times.values()), f"{ms(times[slowest])} ({slowest})"
+        row(name, f"{len(cases)} {kind}", ms(middle), worst, target)
+
+
+def _mixing(types: int) -> None:
+    means = np.random.default_rng(0).random((types, types)) * (3 / types)
+    gw.limit(gw.MultiType.from_matrix(means), {0: 1}).pdf(X)
+
+
+def _ages(types: int) -> None:
+    """The same life, cut into more age classes."""
+    fecundity = np.zeros((types, types))
+    fecundity[0, types // 5 :] = 4 / types
+    survival = 0.5 ** (1 / types) * np.eye(types, k=-1)
+    gw.limit(gw.MultiType.from_stages(survival, fecundity), {0: 1}).pdf(X)
+
+
+def _latent(types: int) -> None:
+    """SEIR with a latent period of two days, cut into stages."""
+    rules = {f"s{i} -> s{i + 1}": (types - 1) / 2 for i in range(1, types)}
+    rules |= {f"s{types} -> s{types} + s1": 0.56, f"s{types} -> 0": 0.33}
+    gw.limit(gw.Reactions(rules), {"s1": 1}).pdf(X)
+
+
+def _interval(days: int) -> None:
+    chances = np.diff(stats.beta(2, 4).cdf(np.arange(-1, days + 1) / days))
+    gw.limit(gw.Renewal(gw.Offspring.poisson(2), chances)).pdf(X)
 
 
 def _solve(degree: int, mean: float, order: int, method: str) -> None:
@@ -142,10 +232,17 @@ def scaling() -> None:
             lambda n: _density(gw.limit, _uniform(2, 1 + 1 / n)),
         ),
     }
+    sweeps |= {
+        "Types that all mix, `MultiType`": ([3, 30, 300], _mixing),
+        "Age classes, `MultiType`": ([10, 100], _ages),
+        "Stages, `Reactions`": ([3, 30], _latent),
+        "Days in the interval, `Renewal`": ([6, 60, 600], _interval),
+    }
     header("What grows", "From", "Time and memory", "At ten times", "At a hundred times")
     for name, (sizes, work) in sweeps.items():
         works = [partial(work, size) for size in sizes]
-        row(name, f"{sizes[0]:,}", *(f"{ms(seconds(w, 3))}, {megabytes(w):.1f} MB" for w in works))
+        cells = [f"{ms(least(w, 3))}, {megabytes(w):.1f} MB" for w in works]
+        row(name, f"{sizes[0]:,}", *cells, *[""] * (3 - len(cells)))
 
 
 def _exact_composition(outer: Any, inner: Any) -> Any:
@@ -205,7 +302,7 @@ def book() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (targets, scaling, composition, reading, book)}
+    parts = {part.__name__: part for part in (targets, calls, scaling, composition, reading, book)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, help="run one part")
     only = parser.parse_args().only

@@ -39,7 +39,7 @@ def test_edge_values():
     assert list(shift.logpdf([-np.inf, np.inf])) == [-np.inf, -np.inf]
     assert list(shift.ppf([0, 1])) == [-np.inf, np.inf]
     assert np.isnan(shift.logpdf(np.nan)) and "generations" in repr(shift)
-    with pytest.raises(TypeError, match="gw.limit"):
+    with pytest.raises(TypeError, match="must be a distribution"):
         gw.time_shift(gw.examples.black_robin)
 
 

@@ -109,6 +109,10 @@ class Transform(ABC):
     def tilted(self, sigma: float, omega: Reals) -> Numbers:
         """ψ(σ + iω) / ψ(σ), for a σ at which `log_value` is finite."""
 
+    def sharper(self) -> "Transform | None":
+        """A slower transform whose `log_value` reaches further left of 0, if there is one."""
+        return None
+
     @abstractmethod
     def moment(self, n: int) -> float:
         """E[Wⁿ] for n ≥ 1, atom included."""

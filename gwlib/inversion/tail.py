@@ -19,7 +19,7 @@ from ..base import limits, work
 from ..base.arrays import Numbers, Reals
 from ..base.seam import State, Transform
 from .bromwich import CLEARANCE, Panel, Window
-from .piecewise import Doubt, Piecewise
+from .piecewise import RELATIVE_TARGET, Doubt, Piecewise
 from .refinement import Refiner, Samples
 from .tilts import FLOOR, Tilts
 
@@ -89,6 +89,10 @@ class Tail:
         while not self.finished and (self.end >= y or self.level >= level):
             window = self.tilts.window_below(self.end)
             panel = window and self._resolve(window)
+            if not panel and self.sign < 0 and (sharper := self.transform.sharper()):
+                self.transform, self.tilts = sharper, Tilts(sharper, self.sign)
+                vars(self).pop("refiner", None)
+                continue
             if not (window and panel):
                 self.finished = True
                 self.end, self.level = (
@@ -116,7 +120,13 @@ class Tail:
         if refiner.seconds_left < 0 or least > (most := refiner.affordable(window)):
             return None
         panel = refiner.refine(_TiltedSamples(window, sign=self.sign), least, most)[1]
-        return panel if panel.resolved or panel.error < 1e-14 else None
+        if not (panel.resolved or panel.error < 1e-14):
+            return None
+        # An inexact transform may end short of its singularity, and then the window ends in noise.
+        noisy = np.flatnonzero(panel.cdf_errors >= RELATIVE_TARGET / 30 * panel.cdf)
+        if self.transform.error and noisy.size:
+            return panel.after(int(noisy[-1])) if noisy[-1] < 0.95 * len(panel.cdf) - 2 else None
+        return panel
 
     def _repeats(self) -> bool:
         """Whether the windows hold one whole period of a tail that repeats from there on."""

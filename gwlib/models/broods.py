@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scipy import sparse, special
 
 from ..base import work
-from ..base.arrays import EPSILON, Integers, Numbers, Reals
+from ..base.arrays import EPSILON, Integers, Numbers, Reals, largest
 from .pgf import GeneratingFunction
 
 Map = Callable[[Numbers], Numbers]
@@ -42,6 +42,13 @@ def times(matrix: Any, x: Numbers) -> Numbers:
 
 def _packed(matrix: Reals) -> Any:
     return sparse.csr_array(matrix) if matrix.size > 20 * np.count_nonzero(matrix) + 400 else matrix
+
+
+def _expm1(y: Numbers) -> Numbers:
+    """exp(y) − 1. Most values along a ray are small enough for a few terms of the series."""
+    if y.size and largest(np.abs(y.view(float)).ravel()) < 1e-4:
+        return np.asarray(y + y * y * (1 / 2 + y * (1 / 6 + y * (1 / 24))))
+    return np.asarray(special.expm1(y))
 
 
 class Brood(ABC):
@@ -242,7 +249,9 @@ class Litters(Brood):
         return result
 
     def rise(self, at: Point) -> Map:
-        fertile = self.fertile if len(self.fertile) < self.types else slice(None)
+        fertile: Any = self.fertile
+        if fertile.size and np.ptp(fertile) < len(fertile):  # a slice needs no copies
+            fertile = slice(fertile[0], fertile[-1] + 1)
         own, young = (self.death + self.moves @ at.q)[fertile, None], self._young(at)[:, None]
         crowding = (self.births @ at.survival)[:, None]
         # Where the base value underflows, its factor would overflow. Move the excess across.
@@ -256,7 +265,7 @@ class Litters(Brood):
                 change = self._log_young(change, crowding)
                 if lifted:
                     change = np.where(change.real > 40, change + excess, change)
-                change = young * special.expm1(change)
+                change = young * _expm1(change)
             result[fertile] = result[fertile] * (young + change) + own * change
             return result
 

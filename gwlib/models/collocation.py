@@ -29,6 +29,24 @@ def _integrals() -> Reals:
 
 
 INTEGRALS = _integrals()  # from 0 to each later node, given the integrand at those nodes
+_MODES, _TO_NODES = np.linalg.eig(INTEGRALS)
+_TO_MODES = np.linalg.inv(_TO_NODES)
+
+
+def newton_solver(J: Reals) -> Map:
+    """The inverse of I − J ⊗ INTEGRALS, for arrays that run over types, nodes and points."""
+    if len(J) <= 10:
+        size = len(J) * DEGREE
+        inverse = np.linalg.inv(np.eye(size) - np.kron(J, INTEGRALS))
+        return lambda x: times(inverse, x.reshape(size, -1)).reshape(x.shape)
+    # In the eigenvectors of INTEGRALS it splits into small systems.
+    inverses = np.linalg.inv(np.eye(len(J)) - _MODES[:, None, None] * J)
+
+    def solve(x: Numbers) -> Numbers:
+        result: Numbers = _TO_NODES @ (inverses @ (_TO_MODES @ x).swapaxes(0, 1)).swapaxes(0, 1)
+        return result.real if x.dtype == float else result
+
+    return solve
 
 
 def size_of(values: Numbers) -> Reals:
@@ -41,18 +59,23 @@ def size_of(values: Numbers) -> Reals:
 
 
 def roughness(start: Numbers, values: Numbers) -> Reals:
-    """For each point, the size of the polynomial's last coefficient, which estimates its error."""
-    last = times(_TO_LEGENDRE[-1:, 1:], values.reshape(DEGREE, -1)).reshape(start.shape)
+    """For each point, the size of the polynomial's last coefficient, which estimates its error.
+
+    The last two axes of `values` run over the nodes after 0, and over the points.
+    """
+    last = times(_TO_LEGENDRE[-1:, 1:], values).reshape(start.shape)
     return size_of(last + _TO_LEGENDRE[-1, 0] * start)
 
 
 def settle(correction: Map, values: Numbers, noise: float, most: int) -> Numbers:
-    """Add corrections until they are rounding noise. A point that does not settle becomes NaN."""
-    last = np.full(values.shape[-1], 1e-300)
+    """Correct in place until only rounding is left. A point that does not settle becomes NaN."""
+    last, scale = np.full(values.shape[-1], 1e-300), None
     for _ in range(most):
         step = correction(values)
-        values = values + step
-        size = size_of(step) / (size_of(values) + 1e-290)
+        values += step
+        if scale is None or np.any(last > 0.1):
+            scale = size_of(values) + 1e-290
+        size = size_of(step) / scale
         # The next correction should be smaller by the same factor as this one was.
         unsettled = size * np.minimum(1, 10 * size / last) > noise
         if not (unsettled & (size < 1e3)).any():

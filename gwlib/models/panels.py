@@ -25,12 +25,13 @@ _SMOOTH = 1e-10
 class Panels:
     """The weights of one process. A stride is `split` panels. See `Pace` for the other results."""
 
-    def __init__(self, brood: Single, delay: Continuous, process: Process) -> None:
+    def __init__(self, brood: Single, delay: Continuous, process: Process, sharp: int) -> None:
+        """`sharp` is 0, or a fixed split that serves only where δ grows along the ray."""
         self.brood, self.delay = brood, delay
-        self.process, self.split, self.rate = process, 1, process.rate
+        self.process, self.split, self.rate = process, sharp or 1, process.rate
         while True:
-            self._weigh()
-            error = self._trial()
+            self._weigh(sharp)
+            error = 0.0 if sharp else self._trial()
             if error <= max(_SMOOTH, self.forgotten) or self.split == _MOST_SPLIT:
                 break
             self.split *= 2
@@ -40,9 +41,10 @@ class Panels:
         self.error = float(np.nan_to_num(error, nan=1.0)) + self.forgotten / (1 - self.slope)
         self.floor = min(1e6 * max(self.forgotten, _FORGOTTEN), 1e-13)
 
-    def _weigh(self) -> None:
+    def _weigh(self, sharp: int) -> None:
         delay, P, width = self.delay, self.brood.P, STRIDE / self.rate / self.split
-        tails = delay.sf(width * np.arange(1, _MOST_PANELS + 1))
+        ends = width * np.arange(1, _MOST_PANELS + 1)
+        tails = delay.sf(ends) * (1e-10 * np.exp(-self.rate * ends) if sharp else 1)
         count = min(_MOST_PANELS, int(np.sum(tails > _FORGOTTEN)) + 1)
         self.forgotten = float(tails[count - 1])
         T, masses, _ = delay.rule(width * np.arange(count + 2))

@@ -97,6 +97,10 @@ class Process(ABC):
     def jitter(self) -> tuple[float, float]:
         """A short time, and the variance of the count's change in it, over the count."""
 
+    def sharper(self) -> "Process | None":
+        """The same with slower strides, if those would follow the transform further left of 0."""
+        return None
+
     @property
     def passes(self) -> float:
         """About how often `run` draws from the brood in one unit of time."""

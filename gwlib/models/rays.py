@@ -17,7 +17,7 @@ from ..base.polynomial import log_one_minus
 from ..base.seam import Lines, State, Transform
 from .broods import Point, times
 from .naming import listed, read_founders
-from .process import Model, log_chance, process_of
+from .process import Model, Process, log_chance, process_of
 
 _ORDER = 24
 _ENTRIES = 2**21  # in one state, which bounds memory
@@ -30,8 +30,8 @@ class RayTransform(Transform):
     radius of the series.
     """
 
-    def __init__(self, model: Model, founders: Any = 1) -> None:
-        self.law, self.process = model, (process := process_of(model))
+    def __init__(self, model: Model, founders: Any = 1, process: Process | None = None) -> None:
+        self.law, self.process = model, (process := process or process_of(model))
         counts = read_founders(founders, process.names)
         self.founders = {name: int(k) for name, k in zip(process.names, counts, strict=True) if k}
         values, stable = process.weights()
@@ -111,12 +111,12 @@ class RayTransform(Transform):
         with np.errstate(all="ignore"):
             levels = np.ceil(np.log(np.abs(s) / self.radius) / math.log(self.ratio))
             state = self._near_zero(self.rows, s * self.ratio ** -np.maximum(levels, 0))
-            moving, part = np.flatnonzero(levels > 0), state[:, levels > 0]
+            moving, part = np.flatnonzero(levels > 0), state.compress(levels > 0, axis=1)
             for level in range(1, int(levels.max(initial=0)) + 1):
                 part = self._stride(part, level)
                 if (done := (levels[moving] == level) | ~np.isfinite(part[0])).any():
                     state[:, moving[done]] = part[:, done]
-                    moving, part = moving[~done], part[:, ~done]
+                    moving, part = moving[~done], part.compress(~done, axis=1)
                 if not moving.size:
                     break
         return state, levels
@@ -130,9 +130,10 @@ class RayTransform(Transform):
         before, levels = state[0], state[1] + 1
         if levels.min() > self.turn:
             return self.strides[1](before), levels
-        after, kinds = np.empty_like(before), np.sign(levels - self.turn)
+        after, kinds = np.empty(before.shape, before.dtype), np.sign(levels - self.turn)
         for kind in np.unique(kinds):
-            after[:, kinds == kind] = self._stride(before[:, kinds == kind], self.turn + kind)
+            these = kinds == kind
+            after[:, these] = self._stride(before.compress(these, axis=1), self.turn + kind)
         return after, levels
 
     def _parts(self, state: State, types: Any) -> tuple[Numbers, Numbers]:
@@ -174,6 +175,10 @@ class RayTransform(Transform):
         t = sign * 2.5 * self.radius * np.exp(-0.15 * np.arange(120))
         rise = self._near_zero(self.series[self.present, 1:-1], -t)
         return t, self.counts @ np.log1p(rise)
+
+    def sharper(self) -> "RayTransform | None":
+        process = self.process.sharper()
+        return RayTransform(self.law, self.founders, process) if process else None
 
     def log_value(self, sigma: Reals) -> Reals:
         if not sigma.size:

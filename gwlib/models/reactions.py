@@ -17,14 +17,12 @@ from scipy import special
 from ..base import work
 from ..base.arrays import EPSILON, Integers, Numbers, Reals
 from .broods import Map, Point, Rules, times
-from .collocation import DEGREE, INTEGRALS, roughness, settle, size_of
+from .collocation import DEGREE, INTEGRALS, newton_solver, roughness, settle, size_of
 from .naming import read_rules
 from .process import STRIDE, Model, Pace, Typed
 
 _SMOOTH = 1e-10  # the most roughness in a panel. The error at its end is far smaller
 _SMOOTH_COUNT = 1e-5  # the same for the law of a count, which needs few digits
-_MODES, _TO_NODES = np.linalg.eig(INTEGRALS)
-_TO_MODES = np.linalg.inv(_TO_NODES)
 
 
 class Events(Typed):
@@ -58,22 +56,18 @@ class Events(Typed):
             return np.asarray(speeds * (rise(delta) - delta))
 
         def panel(start: Numbers, time: float) -> Numbers:
-            # Newton's method with one Jacobian for all points, which splits into small systems.
+            # Newton's method, with one Jacobian for all points.
             middle = np.minimum(start.real.mean(axis=1, keepdims=True), at.survival[:, None])
             J = slope(middle + 1e-100j * identity).imag * 1e100
-            inverses = np.linalg.inv(identity - time * _MODES[:, None, None] * J)
-            shape = DEGREE, *start.shape
+            solve, steps = newton_solver(time * J), time * INTEGRALS
 
             def correction(values: Numbers) -> Numbers:
-                slopes = slope(values.swapaxes(0, 1).reshape(len(start), -1))
-                slopes = slopes.reshape(len(start), DEGREE, -1).swapaxes(0, 1).reshape(DEGREE, -1)
-                defect = times(time * INTEGRALS, slopes) + (start - values).reshape(DEGREE, -1)
-                modes = inverses @ (_TO_MODES @ defect).reshape(shape)
-                step: Numbers = (_TO_NODES @ modes.reshape(DEGREE, -1)).reshape(shape)
-                return step.real if start.dtype == float else step
+                defect = times(steps, slope(values.reshape(len(start), -1)).reshape(values.shape))
+                defect += start[:, None] - values
+                return solve(defect)
 
             noise = max(8 * EPSILON * (1 + time * fastest), 1e-5 * smooth)
-            return settle(correction, np.broadcast_to(start, shape), noise, most=24)
+            return settle(correction, np.tile(start[:, None], (1, DEGREE, 1)), noise, most=24)
 
         def flow(start: Numbers, time: float) -> Numbers:
             live = size_of(start) < smooth**-0.4  # a larger value is about to diverge
@@ -83,7 +77,7 @@ class Events(Typed):
                     end[:, live] = flow(start[:, live], time)
                 return end
             values = panel(start, time)
-            end = np.array(values[-1])
+            end = np.array(values[:, -1])
             if (rough := ~(roughness(start, values) <= smooth * size_of(values) + 1e-290)).any():
                 end[:, rough] = flow(flow(start[:, rough], time / 2), time / 2)
             return end

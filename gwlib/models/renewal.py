@@ -177,16 +177,18 @@ class Instants(Days):
     delay: Continuous
     target = 1e-8
 
-    def __init__(self, law: Offspring, delay: Continuous, fineness: int = 1) -> None:
+    def __init__(
+        self, law: Offspring, delay: Continuous, fineness: int = 1, sharp: int = 0
+    ) -> None:
         super().__init__(law, delay)
-        self.fineness = fineness
+        self.fineness, self.sharp = fineness, sharp
 
     def _check_period(self) -> None:
         """A delay with a density has no period."""
 
     @cached_property
     def panels(self) -> Panels:
-        return Panels(self.brood, self.delay, self)
+        return Panels(self.brood, self.delay, self, self.sharp)
 
     @cached_property
     def pace(self) -> Pace:
@@ -234,6 +236,10 @@ class Instants(Days):
     @cached_property
     def finer(self) -> "Instants":  # type: ignore[override]
         return Instants(self.law, self.delay, 3 * self.fineness)
+
+    def sharper(self) -> "Instants | None":
+        split = min(max(12, 4 * self.panels.split), 32)
+        return None if self.sharp else Instants(self.law, self.delay, sharp=split)
 
     @property
     def passes(self) -> float:

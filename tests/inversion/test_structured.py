@@ -72,8 +72,21 @@ def test_the_tails_keep_their_digits(founders):
     assert W.cdf(truth.ppf(levels)) == pytest.approx(levels, rel=1e-6, abs=0)
 
 
+def test_a_continuous_delay_has_a_right_tail():
+    W, truth = gw.limit(gw.Renewal([0, 0, 1], stats.expon(scale=5))), stats.gamma(2, scale=0.2)
+    levels = np.geomspace(1e-30, 1e-3, 10)
+    assert W.sf(truth.isf(levels)) == pytest.approx(levels, rel=1e-6, abs=0)
+
+
+def test_a_long_chain_of_reactions():
+    rules = {f"u{i} -> u{i + 1}": 2 for i in range(11)} | {"u11 -> 0": 0.5, "u11 -> 2 u0": 1.5}
+    chain = gw.limit(gw.Reactions(rules), {"u0": 2}).given_survival()
+    W = gw.limit(gw.Renewal([0.25, 0, 0.75], stats.gamma(12, scale=0.5))).given_survival()
+    agree(W, Scaled(chain, W.mean() / chain.mean()))
+
+
 def test_a_tail_out_of_reach_warns():
-    W = gw.limit(gw.Renewal(poisson(2), stats.expon(scale=5))).given_survival()
+    W = gw.limit(gw.Renewal(poisson(2), stats.lognorm(0.4, scale=5))).given_survival()
     assert W.pdf(0) == math.inf
     with pytest.warns(gw.AccuracyWarning, match="tail"):
         W.ppf(1e-40)
