@@ -120,13 +120,10 @@ class Tail:
         if refiner.seconds_left < 0 or least > (most := refiner.affordable(window)):
             return None
         panel = refiner.refine(_TiltedSamples(window, sign=self.sign), least, most)[1]
-        if not (panel.resolved or panel.error < 1e-14):
-            return None
         # An inexact transform may end short of its singularity, and then the window ends in noise.
-        noisy = np.flatnonzero(panel.cdf_errors >= RELATIVE_TARGET / 30 * panel.cdf)
-        if self.transform.error and noisy.size:
-            return panel.after(int(noisy[-1])) if noisy[-1] < 0.95 * len(panel.cdf) - 2 else None
-        return panel
+        if self.transform.error and not panel.cdf_errors[0] < RELATIVE_TARGET * panel.cdf[0]:
+            return None
+        return panel if panel.resolved or panel.error < 1e-14 else None
 
     def _repeats(self) -> bool:
         """Whether the windows hold one whole period of a tail that repeats from there on."""
