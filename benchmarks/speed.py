@@ -44,14 +44,14 @@ def seconds(work: Work, repeats: int = 9) -> float:
 
 
 def least(work: Work, repeats: int = 15) -> float:
-    """The least time of a call, which other users of the machine disturb the least."""
-    return min(_once(work) for _ in range(repeats))
+    """The least processor time of a call, which other users of the machine disturb the least."""
+    return min(_once(work, time.process_time) for _ in range(repeats))
 
 
-def _once(work: Work) -> float:
-    start = time.perf_counter()
+def _once(work: Work, clock: Callable[[], float] = time.perf_counter) -> float:
+    start = clock()
     work()
-    return time.perf_counter() - start
+    return clock() - start
 
 
 def megabytes(work: Work) -> float:
@@ -87,7 +87,7 @@ def _uniform(degree: int, mean: float) -> gw.Offspring:
 
 def targets() -> None:
     reference = import_module("tests.reference")
-    cases, B = reference.CASES, least(baseline)
+    cases, B = reference.CASES, least(baseline, 9)
     print(f"\nB = {ms(B)}")
     header("Work", "Time", "Measured", "Target", "Met")
 
@@ -152,17 +152,17 @@ def calls() -> None:
         return math.ceil(math.log(1000) / float(law.growth_rate()))
 
     def predicted(law: Any, founders: Any) -> float:
-        return least(lambda: gw.predict(law, time_of(law), founders), 3)
+        return least(lambda: gw.predict(law, time_of(law), founders), 2)
 
     def simulated(law: Any, founders: Any) -> float:
-        return least(lambda: gw.simulate(law, time_of(law), 2000, founders), 3)
+        return least(lambda: gw.simulate(law, time_of(law), 2000, founders), 2)
 
     def forecast(law: Any, founders: Any) -> float:
-        return least(partial(gw.prediction_interval, gw.limit(law, founders), time_of(law)), 3)
+        return least(partial(gw.prediction_interval, gw.limit(law, founders), time_of(law)), 2)
 
     def tail(law: Any, founders: Any) -> float:
-        new = (gw.limit(law, founders).given_survival() for _ in range(3))
-        return min(max(_once(partial(f, 1e-15)) for f in (W.ppf, W.isf)) for W in new)
+        new = (gw.limit(law, founders).given_survival() for _ in range(2))
+        return min(max(least(partial(f, 1e-15), 1) for f in (W.ppf, W.isf)) for W in new)
 
     header("Call", "Cases", "Median", "Slowest", "Target")
     for name, measure, cases, target in [
@@ -241,7 +241,7 @@ def scaling() -> None:
     header("What grows", "From", "Time and memory", "At ten times", "At a hundred times")
     for name, (sizes, work) in sweeps.items():
         works = [partial(work, size) for size in sizes]
-        cells = [f"{ms(least(w, 3))}, {megabytes(w):.1f} MB" for w in works]
+        cells = [f"{ms(least(w, 2))}, {megabytes(w):.1f} MB" for w in works]
         row(name, f"{sizes[0]:,}", *cells, *[""] * (3 - len(cells)))
 
 
