@@ -1,4 +1,4 @@
-"""Make an nbgrader course from the problem sets, with student copies in its folder `release`."""
+"""Make an nbgrader course from the problem sets, and a bundle for its students."""
 
 import argparse
 import os
@@ -8,6 +8,7 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+import zipfile
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,13 @@ import jupytext
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
-SOURCES = sorted((Path(__file__).resolve().parent.parent / "notebooks/coursework").glob("*.ipynb"))
+ROOT = Path(__file__).resolve().parent.parent
+if not __package__:  # run as a script
+    sys.path[0] = str(ROOT)
+
+from book import reader  # noqa: E402
+
+SOURCES = sorted((ROOT / "notebooks/coursework").glob("*.ipynb"))
 SEED_LINE = re.compile(r"^CLASS_SEED = \d+", re.MULTILINE)
 CONFIG = """\
 import os
@@ -25,6 +32,18 @@ c = get_config()
 c.CourseDirectory.course_id = "gwlib"
 c.CourseDirectory.root = os.path.dirname(__file__)
 c.Execute.timeout = 120  # seconds for each cell
+"""
+
+
+FOR_STUDENTS = """\
+# The random head start
+
+With Python installed, open a terminal in this folder and run:
+
+    python start.py
+
+If there is no `python`, try `python3`. The first run needs the internet. It opens the book, and
+your problem sets are in `notebooks/coursework`. Hand in each notebook under the name that it has.
 """
 
 
@@ -89,6 +108,17 @@ def release(folder: Path, seed: int = 0) -> list[Path]:
         return [Path(shutil.copy(copy, folder)) for copy in copies]
 
 
+def bundle(archive: Path, copies: list[Path]) -> None:
+    """Zip the chapters, the student copies, and what it takes to run them."""
+    library = (p for p in (ROOT / "gwlib").rglob("*") if p.is_file() and p.suffix != ".pyc")
+    tools = [*sorted(library), *(ROOT / name for name in ("start.py", "pyproject.toml", "LICENSE"))]
+    places = reader.files(copies) | {path.relative_to(ROOT).as_posix(): path for path in tools}
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as zipped:
+        zipped.writestr("head-start/README.md", FOR_STUDENTS)
+        for place, path in places.items():
+            zipped.write(path, f"head-start/{place}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="a new folder for the course")
@@ -96,9 +126,12 @@ def main() -> None:
     arguments = parser.parse_args()
     try:
         copies = make_course(arguments.folder, arguments.seed)
+        bundle(archive := arguments.folder / "students.zip", copies)
     except (CourseError, OSError) as error:
         sys.exit(str(error))
-    print("Hand out these:", *copies, sep="\n  ")
+    print(
+        f"Hand out {archive}, which has the whole book, or one set at a time:", *copies, sep="\n  "
+    )
     print(f"Keep {arguments.folder / 'source'}{os.sep} to yourself: it holds the solutions.")
 
 

@@ -55,7 +55,7 @@ def entry(question: Question) -> dict[str, Any]:
             np.asarray(outcome(answer, case, question.random)).tolist() for answer in answers
         )
         trials.append(_plain([case, right, mistaken]))
-    settings = {name: getattr(question, name) for name in ("rtol", "atol", "random")}
+    settings = {name: getattr(question, name) for name in ("rtol", "atol", "random", "forbidden")}
     return settings | {"hints": list(question.mistakes), "trials": trials}
 
 

@@ -3,7 +3,8 @@
 This is the only part of gwlib that needs matplotlib and ipywidgets: install the `notebooks` extra.
 """
 
-from .answers import attempt, check, result_of
+from .answers import attempt, check, check_case, result_of
+from .chance import seeded
 from .diagrams import diagram
 from .figures import COLORS, figure
 from .plots import (
@@ -26,6 +27,7 @@ __all__ = [
     "Workbench",
     "attempt",
     "check",
+    "check_case",
     "diagram",
     "explained",
     "explore",
@@ -40,5 +42,6 @@ __all__ = [
     "plot_tree",
     "progress",
     "result_of",
+    "seeded",
     "table",
 ]

@@ -1,13 +1,14 @@
 """The self-checks that follow computer exercises and coursework problems."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .trials import Function, exercise, quiet_call, stored
+from .trials import Function, Trial, exercise, quiet_call, stored
 
 
 def check(answer: Function, *, graded: bool = False) -> None:
@@ -24,14 +25,36 @@ def check(answer: Function, *, graded: bool = False) -> None:
     >>> check(extinction)  # doctest: +ELLIPSIS
     Not yet: extinction([0.25, 0, 0.75]) gave 1. 1 is always a root of P(z) = z...
     """
+    state, message = exercise(_name_of(answer)).judge(answer)
+    print(message, file=sys.stderr if graded and state != "right" else sys.stdout)
+
+
+def check_case(answer: Function, arguments: Sequence[Any], expected: Any) -> None:
+    """A hidden test: try one more input, with the tolerance and the rules of `check`.
+
+    A failure is a sentence on standard error, which nbgrader counts as a failed test. For a
+    function that draws a sample, `expected` is its size, mean and variance.
+
+    Examples
+    --------
+    >>> def extinction(p):
+    ...     return p[0] / p[2]
+    >>> check_case(extinction, [[0.2, 0, 0.8]], 0.25)
+    """
+    case = replace(exercise(_name_of(answer)), trials=[Trial(arguments, expected, ())], hints=())
+    state, message = case.judge(answer)
+    if state != "right":
+        print("A hidden test failed:", message.partition(": ")[2], file=sys.stderr)
+
+
+def _name_of(answer: Function) -> str:
     name = getattr(answer, "__name__", None)
     if name is None or name not in stored():
         raise ValueError(
             f"No exercise asks for a function named {name or answer!r:.60}. Pass the function "
             "itself, under the name that the exercise gave it."
         )
-    state, message = exercise(name).judge(answer)
-    print(message, file=sys.stderr if graded and state != "right" else sys.stdout)
+    return str(name)
 
 
 @contextmanager

@@ -6,12 +6,15 @@ mistakes give. It holds no code: `book/trials.py` makes it from `notebooks/solut
 
 import copy
 import json
+import sys
 import textwrap
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from types import FrameType
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -47,6 +50,24 @@ def quiet_call(function: Function, arguments: tuple[Any, ...]) -> Any:
         return function(*copy.deepcopy(arguments))
 
 
+@contextmanager
+def _calls_into(modules: Sequence[str]) -> Iterator[list[str]]:
+    """Collect the names of the functions that a block calls in these parts of gwlib."""
+    called: list[str] = []
+    parts, before = tuple(modules), sys.getprofile()
+
+    def watch(frame: FrameType, event: str, value: Any) -> None:
+        module = frame.f_globals.get("__name__") or ""
+        if not called and module.startswith(parts) and not module.startswith(__package__):
+            called.append(frame.f_code.co_qualname.removesuffix(".__init__"))
+
+    sys.setprofile(watch if parts else before)
+    try:
+        yield called
+    finally:
+        sys.setprofile(before)
+
+
 class Verdict(NamedTuple):
     state: Literal["right", "wrong", "blank"]
     message: str
@@ -75,6 +96,7 @@ class Exercise:
     rtol: float = 1e-6
     atol: float = 0.0
     random: bool = False
+    forbidden: Sequence[str] = ()  # the modules that an answer may not call
 
     def judge(self, answer: Function) -> Verdict:
         name = getattr(answer, "__name__", "Your function")
@@ -82,13 +104,17 @@ class Exercise:
         for trial in self.trials:
             call = f"{name}({', '.join(map(_brief, trial.arguments))})"
             try:
-                result = outcome(answer, tuple(trial.arguments), self.random)
+                with _calls_into(self.forbidden) as called:
+                    result = outcome(answer, tuple(trial.arguments), self.random)
             except NotImplementedError:
                 return blank
             except Exception as error:  # whatever it is, the rest of the notebook must still run
                 return Verdict("wrong", f"Not yet: {call} raised {type(error).__name__}: {error}")
             if result is None or result is Ellipsis:
                 return blank
+            if called:
+                rule = "which this problem set does not allow. Work it out with NumPy and SciPy."
+                return Verdict("wrong", f"Not yet: {name} calls gwlib's {called[0]}, {rule}")
             if hint := self._fault(result, trial):
                 kind = "a sample whose size, mean and variance are " * self.random
                 return Verdict("wrong", f"Not yet: {call} gave {kind}{_brief(result)}. {hint}")
@@ -110,6 +136,12 @@ class Exercise:
             return f"Its shape is {given.shape}, and should be {expected.shape}."
         if self._same(np.abs(given), np.abs(expected)):
             return "The sizes are right, but a sign is lost."
+        if not self.random and np.allclose(given.squeeze(), expected.squeeze(), 0.01, self.atol):
+            error = np.max(np.abs(given.squeeze() - expected.squeeze()))
+            return (
+                f"It is close to {_brief(expected)}, but off by {error:.1g}, and the relative "
+                f"tolerance is {self.rtol:g}. If you iterate, go on until nothing changes."
+            )
         return f"It should be {_brief(expected)}."
 
     def _same(self, given: Any, expected: Any) -> bool:

@@ -17,16 +17,16 @@
 #
 # There are 40 points, and the set takes two to three hours. Replace each `YOUR CODE HERE`, with the
 # line below it, and each `YOUR ANSWER HERE`. Under each function is a test that says how it did.
-# More tests, on other inputs, run when your work is marked. Any correct approach passes. Label the
-# axes of your plots. Before you hand in, restart the kernel and run all the cells.
+# More tests run when your work is marked, on inputs of the same kinds and with the same tolerance.
+# Any correct approach within the rules passes. Label the axes of your plots. Before you hand in,
+# restart the kernel and run all the cells.
 
 # %% nbgrader={"grade": false, "grade_id": "setup", "locked": true, "schema_version": 3, "solution": false, "task": false}
 import numpy as np
 from numpy.polynomial import Polynomial
-from numpy.testing import assert_allclose
 
 import gwlib as gw
-from gwlib.teaching import attempt, check, figure, result_of
+from gwlib.teaching import attempt, check, check_case, figure
 
 CLASS_SEED = 0
 rng = np.random.default_rng([CLASS_SEED, 1])
@@ -38,7 +38,9 @@ print(f"p = {p}, m = {law.mean():.2f}")
 # ## Alive, but doomed
 #
 # **Problem 1** (5 points). Find the chance that a family eventually dies out, given that it is
-# alive in generation $n$. Give six digits. The mean is above 1, and $n$ may be 0.
+# alive in generation $n$. The mean is at least 1.05, and $n$ or $p_0$ may be 0.
+#
+# *Tolerance:* a relative error of $10^{-5}$, plus an absolute one of $10^{-6}$.
 
 
 # %% nbgrader={"grade": false, "grade_id": "alive_but_doomed", "locked": false, "schema_version": 3, "solution": true, "task": false}
@@ -61,7 +63,7 @@ check(alive_but_doomed, graded=True)
 for table, n in ((p, 1), (p, 7), (np.array([0.3, 0.35, 0.35]), 30), (np.array([0, 0.5, 0.5]), 3)):
     dead = gw.population_size(gw.Offspring(table), n).pmf(0)
     expected = (gw.Offspring(table).extinction_probability() - dead) / (1 - dead)
-    assert_allclose(result_of(alive_but_doomed, table, n), expected, rtol=1e-5, atol=1e-6)
+    check_case(alive_but_doomed, [table, n], expected)
 ### END HIDDEN TESTS
 
 # %% [markdown]
@@ -87,6 +89,9 @@ for table, n in ((p, 1), (p, 7), (np.array([0.3, 0.35, 0.35]), 30), (np.array([0
 
 # %% [markdown]
 # **Problem 3** (3 points). Return the law $\tilde p$ of Problem 2, as an array as long as `p`.
+# The mean of `p` is at least 1.05.
+#
+# *Tolerance:* a relative error of $10^{-5}$.
 
 
 # %% nbgrader={"grade": false, "grade_id": "doomed_law", "locked": false, "schema_version": 3, "solution": true, "task": false}
@@ -105,9 +110,7 @@ check(doomed_law, graded=True)
 ### BEGIN HIDDEN TESTS
 for table in (p, np.array([0.3, 0.35, 0.35])):
     q = gw.Offspring(table).extinction_probability()
-    assert_allclose(
-        Polynomial(result_of(doomed_law, table))(0.5), Polynomial(table)(q / 2) / q, rtol=1e-5
-    )
+    check_case(doomed_law, [table], [p_j * q ** (j - 1) for j, p_j in enumerate(table)])
 ### END HIDDEN TESTS
 
 # %% [markdown]
@@ -117,6 +120,8 @@ for table in (p, np.array([0.3, 0.35, 0.35])):
 # $Z_{n+1}$ for each, using the generator `rng`, when there is a predator: the parents breed as
 # usual, and then each child independently escapes with the probability `keep`. Sizes can reach a
 # billion, so do not draw the individuals one by one.
+#
+# *Tolerance:* 7% in the mean and the variance of a large sample.
 
 
 # %% nbgrader={"grade": false, "grade_id": "next_generation", "locked": false, "schema_version": 3, "solution": true, "task": false}
@@ -130,22 +135,18 @@ def next_generation(sizes, p, keep, rng):
 # %% nbgrader={"grade": true, "grade_id": "test_next_generation", "locked": true, "points": 6, "schema_version": 3, "solution": false, "task": false}
 check(next_generation, graded=True)
 ### BEGIN HIDDEN TESTS
-drawn = result_of(next_generation, np.tile([0, 1, 5], 30_000), p, 0.8, np.random.default_rng(1))
-assert drawn.shape == (90_000,) and not drawn[0::3].any()
-thinned = Polynomial(p)(Polynomial([0.2, 0.8])).coef
-assert_allclose(np.bincount(drawn[1::3].astype(int)) / 30_000, thinned, atol=0.02)
-assert_allclose(
-    [drawn[2::3].mean(), drawn[2::3].var()],
-    [4 * law.mean(), 5 * gw.Offspring(thinned).var()],
-    rtol=0.06,
-)
-huge = result_of(next_generation, np.array([10**9]), p, 1.0, np.random.default_rng(2))
-assert_allclose(huge, [10**9 * law.mean()], rtol=1e-3)
+thinned = gw.Offspring(Polynomial(p)(Polynomial([0.2, 0.8])).coef)
+for sizes in (np.full(40_000, 1), np.full(40_000, 5), np.array([0]), np.array([3, 0, 10**9])):
+    spread = sizes.mean() * thinned.var() + sizes.var() * thinned.mean() ** 2
+    expected = len(sizes), sizes.mean() * thinned.mean(), spread
+    check_case(next_generation, [sizes, p, 0.8, np.random.default_rng(1)], expected)
 ### END HIDDEN TESTS
 
 # %% [markdown]
 # **Problem 5** (4 points). Each row of `sizes` now holds one run, $Z_0, \dots, Z_n$. Estimate the
 # head start $W$ of each run that is alive at the end. Keep the runs in order.
+#
+# *Tolerance:* a relative error of $10^{-6}$.
 
 
 # %% nbgrader={"grade": false, "grade_id": "head_starts", "locked": false, "schema_version": 3, "solution": true, "task": false}
@@ -161,7 +162,7 @@ def head_starts(sizes, m):
 check(head_starts, graded=True)
 ### BEGIN HIDDEN TESTS
 runs = gw.simulate(law, generations=9, runs=200, rng=CLASS_SEED)
-assert_allclose(result_of(head_starts, runs, law.mean()), runs[runs[:, 9] > 0, 9] / law.mean() ** 9)
+check_case(head_starts, [runs, law.mean()], runs[runs[:, 9] > 0, 9] / law.mean() ** 9)
 ### END HIDDEN TESTS
 
 # %% [markdown]

@@ -19,18 +19,18 @@
 #
 # There are 40 points, and the set takes two to three hours. Replace each `YOUR CODE HERE`, with the
 # line below it, and each `YOUR ANSWER HERE`. Under each function is a test that says how it did.
-# More tests, on other inputs, run when your work is marked. Any correct approach passes. Label the
-# axes of your plots. Before you hand in, restart the kernel and run all the cells.
+# More tests run when your work is marked, on inputs of the same kinds and with the same tolerance.
+# Any correct approach within the rules passes. Label the axes of your plots. Before you hand in,
+# restart the kernel and run all the cells.
 
 # %% nbgrader={"grade": false, "grade_id": "setup", "locked": true, "schema_version": 3, "solution": false, "task": false}
 import numpy as np
 from numpy.polynomial import Polynomial
-from numpy.testing import assert_allclose
 from scipy import special
 
 import gwlib as gw
 from gwlib.series import compose
-from gwlib.teaching import attempt, check, figure, result_of
+from gwlib.teaching import attempt, check, check_case, figure
 
 CLASS_SEED = 0
 rng = np.random.default_rng([CLASS_SEED, 2])
@@ -49,6 +49,8 @@ print(f"p = {p}, m = {law.mean():.2f}")
 #
 # **Problem 1** (4 points). Find $B_0, \dots, B_d$. Each must be right to ten digits even when
 # $d = 50$, so keep away from the FFT.
+#
+# *Tolerance:* a relative error of $10^{-10}$.
 
 
 # %% nbgrader={"grade": false, "grade_id": "about_one", "locked": false, "schema_version": 3, "solution": true, "task": false}
@@ -63,10 +65,10 @@ def about_one(p):
 # %% nbgrader={"grade": true, "grade_id": "test_about_one", "locked": true, "points": 4, "schema_version": 3, "solution": false, "task": false}
 check(about_one, graded=True)
 ### BEGIN HIDDEN TESTS
-assert_allclose(result_of(about_one, p)[:2], [1, law.mean()], rtol=1e-10)
+check_case(about_one, [p], Polynomial(p)(Polynomial([1, 1])).coef)
 j = np.arange(51)  # a binomial law has P(1 + y) = (1 + r y)^50
 binomial = special.comb(50, j) * 0.3**j * 0.7 ** (50 - j)
-assert_allclose(result_of(about_one, binomial), special.comb(50, j) * 0.3**j, rtol=1e-10)
+check_case(about_one, [binomial], special.comb(50, j) * 0.3**j)
 ### END HIDDEN TESTS
 
 # %% [markdown]
@@ -99,6 +101,8 @@ assert_allclose(result_of(about_one, binomial), special.comb(50, j) * 0.3**j, rt
 # **Problem 3** (7 points). Given the array `B`, return $\varphi_0, \dots, \varphi_N$. Do not assume
 # that `B` comes from a finite table: for a Poisson law, say, it would hold the first terms of
 # $e^{my}$. The order $N$ is between 2 and 60.
+#
+# *Tolerance:* a relative error of $10^{-8}$.
 
 
 # %% nbgrader={"grade": false, "grade_id": "taylor_series", "locked": false, "schema_version": 3, "solution": true, "task": false}
@@ -117,18 +121,18 @@ def taylor_series(B, N):
 check(taylor_series, graded=True)
 ### BEGIN HIDDEN TESTS
 shifted = Polynomial(p)(Polynomial([1, 1])).coef
-assert_allclose(
-    result_of(taylor_series, shifted, 60), gw.solve_poincare(law, 60).coefficients, rtol=1e-8
-)
+check_case(taylor_series, [shifted, 60], gw.solve_poincare(law, 60).coefficients)
 poisson = 2.0 ** np.arange(13) / special.factorial(np.arange(13))
 expected = gw.solve_poincare(gw.Offspring.poisson(2), 12, "forward").coefficients
-assert_allclose(result_of(taylor_series, poisson, 12), expected, rtol=1e-8)
+check_case(taylor_series, [poisson, 12], expected)
 ### END HIDDEN TESTS
 
 # %% [markdown]
 # **Problem 4** (4 points). The *skewness* of $W$ is
 # $\mathbb E[(W - \mathbb E W)^3]/(\operatorname{Var} W)^{3/2}$. Compute it from the Taylor
 # coefficients. Count the families that die out too.
+#
+# *Tolerance:* a relative error of $10^{-6}$.
 
 
 # %% nbgrader={"grade": false, "grade_id": "skewness", "locked": false, "schema_version": 3, "solution": true, "task": false}
@@ -143,12 +147,10 @@ def skewness(phi):
 # %% nbgrader={"grade": true, "grade_id": "test_skewness", "locked": true, "points": 4, "schema_version": 3, "solution": false, "task": false}
 check(skewness, graded=True)
 ### BEGIN HIDDEN TESTS
-assert_allclose(
-    result_of(skewness, (-1.0) ** np.arange(6)), 2, rtol=1e-6
-)  # the exponential distribution
+check_case(skewness, [(-1.0) ** np.arange(6)], 2)  # the exponential distribution
 W = gw.limit(law)
 expected = (W.moment(3) - 3 * W.var() - 1) / W.var() ** 1.5
-assert_allclose(result_of(skewness, gw.solve_poincare(law, 8).coefficients), expected, rtol=1e-6)
+check_case(skewness, [gw.solve_poincare(law, 8).coefficients], expected)
 ### END HIDDEN TESTS
 
 # %% [markdown]
@@ -160,6 +162,8 @@ assert_allclose(result_of(skewness, gw.solve_poincare(law, 8).coefficients), exp
 # division.
 #
 # **Problem 5** (4 points). Take one step of the diagonal iteration. The array `phi` begins $1, -1$.
+#
+# *Tolerance:* a relative error of $10^{-8}$, plus an absolute one of $10^{-15}$.
 
 
 # %% nbgrader={"grade": false, "grade_id": "diagonal_step", "locked": false, "schema_version": 3, "solution": true, "task": false}
@@ -175,11 +179,12 @@ def diagonal_step(p, phi):
 # %% nbgrader={"grade": true, "grade_id": "test_diagonal_step", "locked": true, "points": 4, "schema_version": 3, "solution": false, "task": false}
 check(diagonal_step, graded=True)
 ### BEGIN HIDDEN TESTS
-guess, expected = np.append([1.0, -1], np.zeros(10)), gw.solve_poincare(law, 11).coefficients
-for k in range(1, 11):
-    guess = result_of(diagonal_step, p, guess)
-    assert_allclose(guess[: k + 2], expected[: k + 2], rtol=1e-8)
-    assert k > 3 or not np.isclose(guess[k + 2], expected[k + 2], rtol=1e-4, atol=0)
+guess, m = np.append([1.0, -1], np.zeros(10)), law.mean()
+for _ in range(4):
+    others = (compose(p, guess) - m * guess)[2:]
+    following = np.append([1, -1], others / (m ** np.arange(2, 12) - m))
+    check_case(diagonal_step, [p, guess], following)
+    guess = following
 ### END HIDDEN TESTS
 
 # %% [markdown]

@@ -19,17 +19,17 @@
 #
 # There are 40 points, and the set takes two to three hours. Replace each `YOUR CODE HERE`, with the
 # line below it, and each `YOUR ANSWER HERE`. Under each function is a test that says how it did.
-# More tests, on other inputs, run when your work is marked. Any correct approach passes. Label the
-# axes of your plots. Before you hand in, restart the kernel and run all the cells.
+# More tests run when your work is marked, on inputs of the same kinds and with the same tolerance.
+# Any correct approach within the rules passes. Label the axes of your plots. Before you hand in,
+# restart the kernel and run all the cells.
 
 # %% nbgrader={"grade": false, "grade_id": "setup", "locked": true, "schema_version": 3, "solution": false, "task": false}
 import numpy as np
-from numpy.testing import assert_allclose
 from scipy import special
 
 import gwlib as gw
 from gwlib.laguerre import alpha_of
-from gwlib.teaching import attempt, check, figure, result_of, table
+from gwlib.teaching import attempt, check, check_case, figure, table
 
 CLASS_SEED = 0
 rng = np.random.default_rng([CLASS_SEED, 3])
@@ -44,6 +44,8 @@ print(f"p = {p}, α = {alpha:.3f}, q = {q:.3f}")
 #
 # **Problem 1** (4 points). Turn $\varphi_0, \dots, \varphi_N$ into the moments
 # $\mu_n = \mathbb E[W^n \mid W > 0]$, for $n = 0, \dots, N$.
+#
+# *Tolerance:* a relative error of $10^{-7}$.
 
 
 # %% nbgrader={"grade": false, "grade_id": "survivor_moments", "locked": false, "schema_version": 3, "solution": true, "task": false}
@@ -61,15 +63,15 @@ def survivor_moments(phi, q):
 check(survivor_moments, graded=True)
 ### BEGIN HIDDEN TESTS
 survivor = gw.limit(law).given_survival()
-assert_allclose(
-    result_of(survivor_moments, phi, q), [survivor.moment(n) for n in range(40)], rtol=1e-7
-)
+check_case(survivor_moments, [phi, q], [survivor.moment(n) for n in range(40)])
 ### END HIDDEN TESTS
 
 # %% [markdown]
 # **Problem 2** (3 points). Markov's inequality, applied to $X^n$, bounds $\mathbb P(X \ge x)$ for a
 # positive random variable $X$. Return the best of the bounds that the moments $\mu_0, \dots, \mu_N$
 # of $X$ give, for $x > 0$.
+#
+# *Tolerance:* a relative error of $10^{-8}$.
 
 
 # %% nbgrader={"grade": false, "grade_id": "tail_bound", "locked": false, "schema_version": 3, "solution": true, "task": false}
@@ -83,10 +85,8 @@ def tail_bound(moments, x):
 # %% nbgrader={"grade": true, "grade_id": "test_tail_bound", "locked": true, "points": 3, "schema_version": 3, "solution": false, "task": false}
 check(tail_bound, graded=True)
 ### BEGIN HIDDEN TESTS
-exponential = special.factorial(np.arange(30))
-assert_allclose(result_of(tail_bound, exponential, 10.5), 3_628_800 / 10.5**10, rtol=1e-8)
-assert_allclose(result_of(tail_bound, exponential, 7), 720 / 7**6, rtol=1e-8)
-assert_allclose(result_of(tail_bound, exponential, 0.9), 1, rtol=1e-8)
+for x, expected in ((10.5, 3_628_800 / 10.5**10), (7, 720 / 7**6), (0.9, 1)):
+    check_case(tail_bound, [special.factorial(np.arange(30)), x], expected)
 ### END HIDDEN TESTS
 
 # %% [markdown]
@@ -129,6 +129,8 @@ assert_allclose(result_of(tail_bound, exponential, 0.9), 1, rtol=1e-8)
 # the right side. Divide each other equation by the largest entry in its row of $M$, and solve for
 # $y_1, \dots$ by least squares. Use all the moments that you are given. There will be at most 40,
 # and from 2 to that many `terms`.
+#
+# *Tolerance:* a relative error of $10^{-6}$, plus an absolute one of $10^{-8}$.
 
 
 # %% nbgrader={"grade": false, "grade_id": "laguerre_weights", "locked": false, "schema_version": 3, "solution": true, "task": false}
@@ -150,13 +152,12 @@ def laguerre_weights(moments, alpha, beta, terms):
 check(laguerre_weights, graded=True)
 ### BEGIN HIDDEN TESTS
 gamma = special.gamma(1.5 + np.arange(8)) / special.gamma(1.5) / 2.0 ** np.arange(8)
-expected = 1.5 / special.gamma(1.5) * 0.25 ** np.arange(8)
-assert_allclose(result_of(laguerre_weights, gamma, 0.5, 1.5, 8), expected, atol=1e-8)
+check_case(laguerre_weights, [gamma, 0.5, 1.5, 8], 1.5 / special.gamma(1.5) * 0.25 ** np.arange(8))
 i = np.arange(10)
 mu, M = 2.0**i / (i + 1), special.comb(i[:, None], i[:4])  # a uniform density, far from a gamma
-y = result_of(laguerre_weights, mu, 0.0, 3.0, 4) * [1, -1, 1, -1]
-misfit = (M @ y - 3.0 ** (i + 1) * mu / special.factorial(i)) / M.max(axis=1) ** 2
-assert_allclose([misfit[0], *(misfit @ M[:, 1:])], 0, atol=1e-6)  # the normal equations
+misfit = (3.0 ** (i + 1) * mu / special.factorial(i) - 3) / M.max(axis=1)
+y = np.linalg.pinv(M[:, 1:] / M.max(axis=1)[:, None]) @ misfit
+check_case(laguerre_weights, [mu, 0.0, 3.0, 4], np.append(3, y * [-1, 1, -1]))
 ### END HIDDEN TESTS
 
 # %% [markdown]
@@ -185,6 +186,8 @@ assert_allclose([misfit[0], *(misfit @ M[:, 1:])], 0, atol=1e-6)  # the normal e
 # **Problem 6** (6 points). The weights `c` describe $W$ given survival. Return $\mathbb P(W \le x)$
 # for $W$ itself, at one point $x \ge 0$. See `special.eval_genlaguerre`, and `special.gammainc`,
 # which is divided by $\Gamma$.
+#
+# *Tolerance:* a relative error of $10^{-6}$.
 
 
 # %% nbgrader={"grade": false, "grade_id": "laguerre_cdf", "locked": false, "schema_version": 3, "solution": true, "task": false}
@@ -204,7 +207,7 @@ check(laguerre_cdf, graded=True)
 weights = 1.5 / special.gamma(0.7) * 0.25 ** np.arange(25)  # a gamma density with rate 2
 for x in (0.0, 0.05, 1.0, 6.0):
     expected = q + (1 - q) * special.gammainc(0.7, 2 * x)
-    assert_allclose(result_of(laguerre_cdf, weights, -0.3, 1.5, q, x), expected, rtol=1e-6)
+    check_case(laguerre_cdf, [weights, -0.3, 1.5, q, x], expected)
 ### END HIDDEN TESTS
 
 # %% [markdown]

@@ -22,15 +22,15 @@
 #
 # There are 40 points, and the set takes two to three hours. Replace each `YOUR CODE HERE`, with the
 # line below it, and each `YOUR ANSWER HERE`. Under each function is a test that says how it did.
-# More tests, on other inputs, run when your work is marked. Any correct approach passes. Label the
-# axes of your plots. Before you hand in, restart the kernel and run all the cells.
+# More tests run when your work is marked, on inputs of the same kinds and with the same tolerance.
+# Any correct approach within the rules passes. Label the axes of your plots. Before you hand in,
+# restart the kernel and run all the cells.
 
 # %% nbgrader={"grade": false, "grade_id": "setup", "locked": true, "schema_version": 3, "solution": false, "task": false}
 import numpy as np
-from numpy.testing import assert_allclose
 
 import gwlib as gw
-from gwlib.teaching import attempt, check, figure, result_of, table
+from gwlib.teaching import attempt, check, check_case, figure, table
 
 CLASS_SEED = 0
 rng = np.random.default_rng([CLASS_SEED, 4])
@@ -47,6 +47,8 @@ table(
 #
 # **Problem 1** (3 points). Estimate the mean $m$, and the standard error of that estimate. Use the
 # unbiased sample variance.
+#
+# *Tolerance:* a relative error of $10^{-6}$.
 
 
 # %% nbgrader={"grade": false, "grade_id": "growth_estimate", "locked": false, "schema_version": 3, "solution": true, "task": false}
@@ -60,9 +62,7 @@ def growth_estimate(counts):
 # %% nbgrader={"grade": true, "grade_id": "test_growth_estimate", "locked": true, "points": 3, "schema_version": 3, "solution": false, "task": false}
 check(growth_estimate, graded=True)
 ### BEGIN HIDDEN TESTS
-assert_allclose(
-    result_of(growth_estimate, counts), [law.mean(), np.sqrt(law.var() / 119)], rtol=1e-6
-)
+check_case(growth_estimate, [counts], [law.mean(), np.sqrt(law.var() / 119)])
 ### END HIDDEN TESTS
 
 # %% [markdown]
@@ -102,6 +102,8 @@ laws = [gw.Offspring.from_counts(resample) for resample in resamples]
 # **Problem 3** (6 points). Suppose that each law in a list is equally likely to be the true one.
 # Use $Z_n \approx W(k)\,m^n$ to find the chance that $k$ founders give at least $K$ females in year
 # $n$. Extinction is failure. Count a law with $m \le 1$ as certain failure too.
+#
+# *Tolerance:* a relative error of $10^{-5}$.
 
 
 # %% nbgrader={"grade": false, "grade_id": "pooled_chance", "locked": false, "schema_version": 3, "solution": true, "task": false}
@@ -116,13 +118,10 @@ def pooled_chance(laws, k, K, n):
 # %% nbgrader={"grade": true, "grade_id": "test_pooled_chance", "locked": true, "points": 6, "schema_version": 3, "solution": false, "task": false}
 check(pooled_chance, graded=True)
 ### BEGIN HIDDEN TESTS
-one = gw.limit(law, founders=4)
-expected = (1 - one.atom) * gw.exceedance_probability(one, 150, 12)
-assert_allclose(result_of(pooled_chance, [law], 4, 150, 12), expected, rtol=1e-5)
+expected = 1 - gw.limit(law, founders=4).cdf(150 / law.mean() ** 12)
+check_case(pooled_chance, [[law], 4, 150, 12], expected)
 still = gw.Offspring([0.25, 0.5, 0.25])  # m = 1 exactly
-assert_allclose(
-    result_of(pooled_chance, [law, still, law, still], 4, 150, 12), expected / 2, rtol=1e-5
-)
+check_case(pooled_chance, [[law, still, law, still], 4, 150, 12], expected / 2)
 ### END HIDDEN TESTS
 
 # %% [markdown]
@@ -169,6 +168,8 @@ print(f"{census} females in year 6, where the mean forecast was {4 * law.mean() 
 # **Problem 5** (4 points). How surprising is a count? Use $Z_n \approx W(k)\,m^n$, with no
 # continuity correction, to approximate the chance, as seen on the day of the release, that $Z_n$ is
 # at most `count`.
+#
+# *Tolerance:* a relative error of $10^{-5}$.
 
 
 # %% nbgrader={"grade": false, "grade_id": "census_rank", "locked": false, "schema_version": 3, "solution": true, "task": false}
@@ -182,14 +183,14 @@ def census_rank(law, k, n, count):
 # %% nbgrader={"grade": true, "grade_id": "test_census_rank", "locked": true, "points": 4, "schema_version": 3, "solution": false, "task": false}
 check(census_rank, graded=True)
 ### BEGIN HIDDEN TESTS
-one = gw.limit(law, founders=2)
-expected = 1 - (1 - one.atom) * gw.exceedance_probability(one, 30, 11)
-assert_allclose(result_of(census_rank, law, 2, 11, 30), expected, rtol=1e-5)
+check_case(census_rank, [law, 2, 11, 30], 1 - gw.limit(law, founders=2).sf(30 / law.mean() ** 11))
 ### END HIDDEN TESTS
 
 # %% [markdown]
 # **Problem 6** (6 points). Given that $Z_t = z$, find the central 90% interval for $Z_n$ at a later
 # time $n$, given survival. Use the limit law again, and treat `law` as known.
+#
+# *Tolerance:* a relative error of $10^{-4}$.
 
 
 # %% nbgrader={"grade": false, "grade_id": "updated_interval", "locked": false, "schema_version": 3, "solution": true, "task": false}
@@ -205,7 +206,7 @@ check(updated_interval, graded=True)
 ### BEGIN HIDDEN TESTS
 for z in (2, census):
     expected = gw.limit(law, z).given_survival().ppf([0.05, 0.95]) * law.mean() ** 9
-    assert_allclose(result_of(updated_interval, law, z, 6, 15), expected, rtol=1e-4)
+    check_case(updated_interval, [law, z, 6, 15], expected)
 ### END HIDDEN TESTS
 
 # %% [markdown]

@@ -1,5 +1,6 @@
-"""The visible tests of the four problem sets."""
+"""The visible tests of the four problem sets. They try every kind of input that is graded."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -17,6 +18,7 @@ from .question import NO_POWER, NOT_CONDITIONED, ROOT_AT_ONE, Question
 
 _ROBIN, _CRANE = examples.black_robin, examples.whooping_crane
 _SHRINKING = Offspring([0.5, 0.2, 0.3])
+_SLOW = np.array([0.25, 0.45, 0.3])  # m = 1.05, the least that set 1 allows
 _NO_FACTORIAL = "A factorial is lost: E[Wⁿ] = (−1)ⁿ n! φ_n."
 _NOT_K_TIMES = "W(k) is a sum of k independent copies of W, not k times one."
 _NO_SIGN = "A sign is lost: E[Wⁿ] = (−1)ⁿ n! φ_n, and every moment is positive."
@@ -43,7 +45,7 @@ def _phi(p: Any, N: int) -> Any:
 
 
 def _phi_from(B: Any, N: int) -> Any:
-    return _phi(_shifted(B, -1).round(12), N)
+    return _divided_by(B, N, B[1] ** np.arange(N + 1) - B[1])
 
 
 def _factorials(like: Any) -> Any:
@@ -87,7 +89,7 @@ def _integral(c: Any, alpha: float, beta: float, x: float) -> float:
     u, weights = special.roots_sh_jacobi(60, alpha + 1, alpha + 1)
     t = beta * x * u
     L = special.eval_genlaguerre(np.arange(len(c))[:, None], alpha, t)
-    return float(x * (beta * x) ** alpha * (c @ L * np.exp(-t)) @ weights)
+    return float(x ** (alpha + 1) * beta**alpha * (c @ L * np.exp(-t)) @ weights)
 
 
 def _markov(moments: Any, x: float) -> Any:
@@ -112,7 +114,7 @@ _RAW = np.abs(_phi(ALIVE, 9)) * _factorials(range(10))
 QUESTIONS = {
     "alive_but_doomed": Question(
         lambda p, n: (q_of(p) - _dead_by(p, n)) / (1 - _dead_by(p, n)),
-        [(SPLIT, 2), (MIXED, 5), (SPLIT, 0)],
+        [(SPLIT, 2), (MIXED, 5), (SPLIT, 0), (_SLOW, 30), (np.array([0, 0.4, 0.6]), 2)],
         {
             ROOT_AT_ONE: lambda p, n: 1,
             "That is the chance of being both alive and doomed. Condition on being alive.": (
@@ -123,11 +125,11 @@ QUESTIONS = {
             ),
         },
         rtol=1e-5,
-        atol=1e-9,
+        atol=1e-6,
     ),
     "doomed_law": Question(
         lambda p: p * q_of(p) ** np.arange(-1, len(p) - 1),
-        [(np.array(SPLIT),), (np.array(MIXED),)],
+        [(np.array(SPLIT),), (np.array(MIXED),), (_SLOW,)],
         {
             ROOT_AT_ONE: lambda p: p,
             "Those add up to q. Divide by the chance of what is given.": (
@@ -139,8 +141,13 @@ QUESTIONS = {
     "next_generation": Question(
         lambda sizes, p, keep, rng: rng.binomial(_births(sizes, p, rng), keep),
         [
-            (np.full(40_000, 4), np.array(p), keep, np.random.default_rng(0))
-            for p, keep in ((SPLIT, 1.0), (MIXED, 0.6))
+            (sizes, np.array(p), keep, np.random.default_rng(0))
+            for sizes, p, keep in (
+                (np.full(40_000, 4), SPLIT, 1.0),
+                (np.full(40_000, 4), MIXED, 0.6),
+                (np.array([0, 0]), SPLIT, 0.5),
+                (np.array([0, 1, 10**9]), SPLIT, 0.5),
+            )
         ],
         {
             "That gives all the parents in a run the same number of children. Each draws alone.": (
@@ -169,17 +176,22 @@ QUESTIONS = {
     ),
     "about_one": Question(
         lambda p: _shifted(p, 1),
-        [(np.array(MIXED),), (np.array(SPLIT),)],
+        [(np.array(MIXED),), (np.array(SPLIT),), (stats.binom.pmf(range(51), 50, 0.4),)],
         {
             "A factorial is lost: B_j is the j-th derivative at 1, divided by j!.": (
                 lambda p: _shifted(p, 1) * _factorials(p)
             ),
             "That expands about −1.": lambda p: _shifted(p, -1),
         },
+        rtol=1e-10,
     ),
     "taylor_series": Question(
         _phi_from,
-        [(_shifted(SPLIT, 1), 4), (_shifted(MIXED, 1), 12)],
+        [
+            (_shifted(SPLIT, 1), 4),
+            (_shifted(MIXED, 1), 60),
+            (1.5 ** np.arange(9) / _factorials(range(9)), 8),
+        ],
         {
             "That is the series of y. Add the constant term φ_0 = 1.": (
                 lambda B, N: np.append(0, _phi_from(B, N)[1:])
@@ -194,6 +206,7 @@ QUESTIONS = {
                 lambda B, N: _divided_by(B, N, np.full(N + 1, B[1] ** 2 - B[1]))
             ),
         },
+        rtol=1e-8,
     ),
     "skewness": Question(
         lambda phi: _skewness(np.abs(phi) * _factorials(phi)),
@@ -208,7 +221,8 @@ QUESTIONS = {
     ),
     "diagonal_step": Question(
         lambda p, phi: _step(p, phi, _diagonal(p, phi)),
-        [(np.array(p), np.array([1, -1, 0.5, -0.2, 0.1])) for p in (MIXED, SPLIT)],
+        [(np.array(p), np.array([1, -1, 0.5, -0.2, 0.1])) for p in (MIXED, SPLIT)]
+        + [(np.array(MIXED), np.append([1.0, -1], np.zeros(10)))],
         {
             "A sign is lost: the correction is subtracted.": (
                 lambda p, phi: _step(p, phi, -_diagonal(p, phi))
@@ -217,10 +231,12 @@ QUESTIONS = {
                 lambda p, phi: _step(p, phi, _diagonal(p, phi) + mean_of(p))
             ),
         },
+        rtol=1e-8,
+        atol=1e-15,
     ),
     "survivor_moments": Question(
         lambda phi, q: _given_survival(np.abs(phi) * _factorials(phi), q),
-        [(_phi(p, 5), q_of(p)) for p in (SPLIT, MIXED, ALIVE)],
+        [(_phi(p, N), q_of(p)) for p, N in ((SPLIT, 5), (ALIVE, 5), (MIXED, 39))],
         {
             NOT_CONDITIONED: lambda phi, q: np.abs(phi) * _factorials(phi),
             _NO_FACTORIAL: lambda phi, q: _given_survival(np.abs(phi), q),
@@ -229,6 +245,7 @@ QUESTIONS = {
                 lambda phi, q: np.abs(phi) * _factorials(phi) / (1 - q)
             ),
         },
+        rtol=1e-7,
     ),
     "laguerre_weights": Question(
         _weights,
@@ -243,11 +260,12 @@ QUESTIONS = {
             ),
             "A factor β is lost: b_i has β^(i+1).": lambda *case: _weights(*case) / case[2],
         },
-        atol=1e-9,
+        atol=1e-8,
     ),
     "laguerre_cdf": Question(
         lambda c, alpha, beta, q, x: q + (1 - q) * _integral(c, alpha, beta, x),
-        [(_FIT.coefficients / (1 - _FIT.atom), _FIT.alpha, 1.5, _FIT.atom, x) for x in (0.4, 2.0)],
+        [(_FIT.coefficients / (1 - _FIT.atom), _FIT.alpha, 1.5, _FIT.atom, x) for x in (0.4, 2.0)]
+        + [(0.3 ** np.arange(25), -0.4, 1.2, 0.2, x) for x in (0.0, 6.0)],
         {
             "The atom is forgotten. That is the CDF given survival.": (
                 lambda c, alpha, beta, q, x: _integral(c, alpha, beta, x)
@@ -283,6 +301,7 @@ QUESTIONS = {
                 lambda moments, x: _markov(moments, x)[1:].min()
             ),
         },
+        rtol=1e-8,
     ),
     "growth_estimate": Question(
         lambda counts: (np.mean(counts), stats.sem(counts)),
@@ -298,7 +317,10 @@ QUESTIONS = {
     ),
     "pooled_chance": Question(
         lambda laws, *plan: np.mean([_reaches(law, *plan) for law in laws]),
-        [([_ROBIN, _SHRINKING, _CRANE], 2, 100, 10), ([_ROBIN], 3, 50, 6)],
+        [
+            ([_ROBIN, _SHRINKING, _CRANE], 2, 100, 10),
+            ([_ROBIN, Offspring([0.5, 0, 0.5])], 3, 50, 6),
+        ],
         {
             "The laws that do not grow are left out. Count them as failures.": (
                 lambda laws, *plan: np.mean([_reaches(law, *plan) for law in _growing(laws)])
@@ -347,3 +369,11 @@ QUESTIONS = {
         rtol=1e-4,
     ),
 }
+
+# Sets 1 and 3 allow no gwlib in an answer, and set 2 none of its solvers.
+for names, modules in {
+    "alive_but_doomed doomed_law next_generation head_starts": ["gwlib."],
+    "about_one taylor_series skewness diagonal_step": ["gwlib.poincare", "gwlib.transform"],
+    "survivor_moments tail_bound laguerre_weights laguerre_cdf": ["gwlib."],
+}.items():
+    QUESTIONS |= {name: replace(QUESTIONS[name], forbidden=modules) for name in names.split()}

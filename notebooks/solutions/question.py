@@ -27,6 +27,8 @@ class Question:
         How close is close enough.
     random : bool
         Whether the result is a sample. If so, its size, mean and variance are compared.
+    forbidden : sequence of str
+        The modules of gwlib that an answer may not call.
     """
 
     right: Function
@@ -35,3 +37,4 @@ class Question:
     rtol: float = 1e-6
     atol: float = 0.0
     random: bool = False
+    forbidden: Sequence[str] = ()

@@ -1,7 +1,9 @@
 """Release, submit and grade with the real nbgrader."""
 
 import csv
+import os
 import re
+import shutil
 import subprocess
 import sys
 import warnings
@@ -12,7 +14,7 @@ from nbclient import NotebookClient
 from nbgrader.api import Gradebook
 
 import gwlib as gw
-from book.chapters import ROOT
+from book.chapters import CHAPTERS, ROOT
 from book.coursework import SOURCES, CourseError, make_course, release, seeded
 
 SEED = 2027
@@ -28,9 +30,11 @@ SLIPS = {
     "laguerre_cdf": ("return q + ", "return ", "atom"),
     "census_rank": ("(law, k).cdf", "(law, k).given_survival().cdf", "atom"),
     "updated_interval": ("n - t, 0.9", "n, 0.9", "clock"),
-    # Only the hidden tests can see these two.
-    "next_generation": ("multinomial(sizes, p)", "multinomial(sizes.clip(0, 99), p)", "Correct"),
-    "pooled_chance": ("law.mean() > 1", "law.mean() >= 1", "Correct"),
+    "next_generation": ("multinomial(sizes, p)", "multinomial(sizes.clip(0, 99), p)", "1000000000"),
+    "pooled_chance": ("law.mean() > 1", "law.mean() >= 1", "ValueError"),
+    "about_one": ("return ", "gw.solve_poincare([0, 0.5, 0.5], 3)\n    return ", "does not allow"),
+    # Only a hidden test can see this one.
+    "tail_bound": ("return ", "return (x != 7) * ", "A hidden test failed: tail_bound(["),
 }
 
 # Right answers in other styles: in place, with a warning, and in Python's unbounded integers.
@@ -133,6 +137,7 @@ def test_a_slip_loses_its_own_points_only_and_is_diagnosed(course):
         cells |= by_id(read(path))
     for key, (_, _, diagnosis) in SLIPS.items():
         assert diagnosis in text_of(cells[f"test_{key}"]), key
+        assert all(output.output_type == "stream" for output in cells[f"test_{key}"].outputs)
 
 
 def test_feedback_carries_the_diagnosis(course):
@@ -170,6 +175,21 @@ def test_no_hidden_test_of_the_forecasts_warns(seed):
         gw.exceedance_probability(gw.limit(variables["law"], founders=4), 150, 12)
         gw.exceedance_probability(gw.limit(variables["law"], founders=2), 30, 11)
     assert not caught
+
+
+def test_the_bundle_runs_by_itself_and_holds_no_solution(course, tmp_path):
+    shutil.unpack_archive(course / "students.zip", tmp_path)
+    folder = tmp_path / "head-start"
+    for copy in course.glob("release/*/*.ipynb"):
+        assert (folder / "notebooks/coursework" / copy.name).read_bytes() == copy.read_bytes()
+    assert len(list(folder.glob("notebooks/*.ipynb"))) == len(CHAPTERS)
+    assert not list(folder.rglob("solutions"))
+    assert not any(b"BEGIN SOLUTION" in path.read_bytes() for path in folder.rglob("*.*"))
+    code = "import gwlib.teaching as t; t.check(type('extinction', (), {})); print(t.__file__)"
+    command = [sys.executable, "start.py", "uv", "run", "--no-dev", "--extra", "notebooks"]
+    clean = {name: value for name, value in os.environ.items() if name != "VIRTUAL_ENV"}
+    printed = subprocess.check_output([*command, "python", "-I", "-c", code], cwd=folder, env=clean)
+    assert b"Not yet" in printed and str(folder).encode() in printed
 
 
 def test_a_folder_with_grades_is_never_overwritten(course):

@@ -1,10 +1,12 @@
 """The problem sets' sources. The round trip through nbgrader is in tests/grading."""
 
+import math
 import re
 
 import pytest
 
 from book.coursework import SOURCES, seeded
+from gwlib.teaching.trials import exercise
 
 pytestmark = pytest.mark.parametrize("source", SOURCES, ids=lambda path: path.stem)
 
@@ -18,6 +20,19 @@ def test_the_stated_points_are_those_awarded(source):
             awarded.append(meta["points"])
             assert ("Rubric" if meta["solution"] else "BEGIN HIDDEN TESTS") in cell.source
     assert stated == awarded and sum(stated) == 40
+
+
+def test_each_problem_states_its_tolerance_and_hidden_tests_use_no_other(source):
+    cells = seeded(source, 0).cells
+    for problem, test in zip(cells, cells[2:], strict=False):
+        if match := re.match(r"check\((\w+), graded=True", test.source):
+            rules, stated = exercise(match[1]), problem.source.partition("*Tolerance:*")[2]
+            powers = [round(math.log10(t)) for t in (rules.rtol, rules.atol) if t]
+            if rules.random:
+                assert f"{rules.rtol:.0%}" in stated
+            else:
+                assert list(map(int, re.findall(r"10\^\{(-\d+)", stated))) == powers
+            assert f"check_case({match[1]}" in test.source and "assert" not in test.source
 
 
 def test_other_seeds_give_other_numbers_and_the_solutions_still_pass(source, capsys):

@@ -1,0 +1,65 @@
+"""What a student sees before handing in is what the marker sees."""
+
+import sys
+
+import numpy as np
+import pytest
+from numpy.polynomial import Polynomial
+
+import gwlib as gw
+from gwlib.series import compose
+from gwlib.teaching import check, check_case
+
+
+def doomed(root):
+    def doomed_law(p):
+        return p * root(p) ** np.arange(-1.0, len(p) - 1)
+
+    return doomed_law
+
+
+def iterated(times):
+    def root(p):
+        q, P = 0, Polynomial(p)
+        for _ in range(times):
+            q = P(q)
+        return q
+
+    return root
+
+
+@pytest.mark.parametrize(
+    ("root", "words"),
+    [
+        (iterated(1000), "Correct"),
+        (iterated(100), "the relative tolerance is 1e-05"),
+        (lambda p: gw.Offspring(p).extinction_probability(), "calls gwlib's Offspring"),
+    ],
+)
+def test_the_visible_check_agrees_with_a_hidden_one(capsys, root, words):
+    check(doomed(root))
+    assert words in capsys.readouterr().out
+    check_case(doomed(root), [np.array([0.3, 0.35, 0.35])], [0.35, 0.35, 0.3])
+    hidden = capsys.readouterr()
+    assert not hidden.out and (not hidden.err if words == "Correct" else words in hidden.err)
+    assert sys.getprofile() is None
+
+
+def test_a_hidden_failure_is_a_sentence_with_the_input(capsys):
+    check_case(doomed(lambda p: 1 / 0), [np.array([0.25, 0.75])], [1, 0])
+    assert capsys.readouterr().err == (
+        "A hidden test failed: doomed_law([0.25, 0.75]) "
+        "raised ZeroDivisionError: division by zero\n"
+    )
+
+
+def test_set_2_allows_composition_and_no_solver(capsys):
+    def skewness(phi):
+        compose([0, 1], phi)
+        if cheat:
+            gw.limit([0, 0.5, 0.5])
+        return (2 - 6 * phi[3] - 6 * phi[2]) / (2 * phi[2] - 1) ** 1.5
+
+    for cheat in (False, True):
+        check(skewness)
+        assert ("calls gwlib's limit" if cheat else "Correct") in capsys.readouterr().out
