@@ -8,6 +8,7 @@ project:
   static_files:
     - _build/frames
     - _build/coursework
+    - _build/lite
   error_rules:
     - { id: reference-target-resolves, severity: error }
     - { id: link-resolves, severity: error }
@@ -53,3 +54,7 @@ project:
         - file: docs/references.md
 site:
   template: book-theme
+  options:
+    logo: book/theme/icon.svg
+    logo_text: The random head start
+    favicon: book/theme/icon.svg

@@ -17,7 +17,7 @@ from book.tools import BuildError, check_node, run_script  # noqa: E402
 
 BUILD = ROOT / "_build"
 SITE, HTML, PDF = BUILD / "site", BUILD / "html", BUILD / "book.pdf"
-PACKAGES = ("mystmd_py", "typst", "matplotlib", "jupytext", "nbgrader")
+PACKAGES = ("mystmd_py", "typst", "matplotlib", "jupytext", "nbgrader", "jupyterlite_core")
 COMPLAINT = re.compile("[⛔⚠]")
 
 
@@ -30,7 +30,7 @@ def _require_packages() -> None:
     if not uv or "BOOK_RESTARTED" in os.environ:
         raise BuildError(
             f"Python cannot import {', '.join(missing)}. "
-            'Run `uv run book/build.py`, or first `pip install -e ".[coursework]" mystmd typst`.'
+            "Run `uv run book/build.py`, or first `pip install -e . --group book`."
         )
     command = [uv, "run", "--group", "book", "book/build.py", *sys.argv[1:]]
     sys.exit(subprocess.run(command, cwd=ROOT, env=os.environ | {"BOOK_RESTARTED": "1"}).returncode)
@@ -74,8 +74,14 @@ def build(with_pdf: bool) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--pdf", action="store_true", help="make _build/book.pdf as well")
+    parser.add_argument(
+        "--pyodide", metavar="FOLDER", help="bundle this Pyodide, for readers with no internet"
+    )
+    arguments = parser.parse_args()
+    if arguments.pyodide:
+        os.environ["BOOK_PYODIDE"] = arguments.pyodide
     try:
-        build(parser.parse_args().pdf)
+        build(arguments.pdf)
     except BuildError as error:
         sys.exit(f"{error}\nThe book was not built.")
 

@@ -2,13 +2,14 @@
 
 import sys
 
-from book import frames, handouts
+from book import frames, handouts, lite
 from book.tools import BuildError, install_npm_packages
 
 
 def prepare() -> None:
     install_npm_packages()
     handouts.update()
+    lite.update()
     frames.update()
 
 

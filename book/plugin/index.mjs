@@ -2,13 +2,14 @@
 import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { redirectCoursework, restoreLinks, settleOutsideLinks } from "./links.mjs";
+import { offerToRun } from "./live.mjs";
 import { liftOutputs } from "./outputs.mjs";
 import { foldPlumbing } from "./plumbing.mjs";
 
 const root = fileURLToPath(new URL("../..", import.meta.url));
 
 function prepare() {
-  // BOOK_PYTHON names a Python that has gwlib[coursework], for those who do not use uv.
+  // BOOK_PYTHON names a Python that has the dependency group `book`, for those who do not use uv.
   const [command, ...start] = process.env.BOOK_PYTHON
     ? [process.env.BOOK_PYTHON]
     : ["uv", "run", "--group", "book", "python"];
@@ -33,13 +34,14 @@ const transform = (stage, step) => ({
 });
 
 export default {
-  name: "Sliders, outputs, folded maths and coursework",
+  name: "Sliders, outputs, folded maths, coursework and JupyterLite",
   transforms: [
     transform("document", mendMaths),
     transform("document", liftOutputs),
     transform("document", foldPlumbing),
     transform("document", redirectCoursework),
     transform("document", settleOutsideLinks),
+    transform("document", offerToRun),
     transform("project", restoreLinks),
   ],
 };

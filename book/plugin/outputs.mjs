@@ -2,6 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { ofType, text, textOf } from "../tree.mjs";
+import { liveLink } from "./live.mjs";
 import { report } from "./report.mjs";
 
 const ENTITIES = { "&amp;": "&", "&lt;": "<", "&gt;": ">", "&quot;": '"', "&#x27;": "'" };
@@ -48,7 +49,7 @@ function plain({ data = {}, text: stream }) {
 }
 
 /** The workbench computes with whatever it is given, so no frames can stand in for it. */
-const workbenchNote = () => ({
+const workbenchNote = (file, root) => ({
   type: "admonition",
   kind: "note",
   children: [
@@ -56,8 +57,9 @@ const workbenchNote = () => ({
     {
       type: "paragraph",
       children: [
-        text("To type a table, pick a family or upload a file, open this chapter’s notebook "),
-        text("in JupyterLab or on Binder, and run it."),
+        text("To type a table, pick a family or upload a file, "),
+        liveLink(file, root, "open the live workbench"),
+        text(" in the web book, or this chapter in JupyterLab. Then choose Run ▸ Run All Cells."),
       ],
     },
   ],
@@ -89,7 +91,7 @@ export function liftOutputs(tree, file, root) {
       .map(lift)
       .filter(({ value }) => !LIVE_ONLY.test(value ?? ""));
     const source = block.children[0].value;
-    if (/\bWorkbench\(/.test(source) && lifted.length) lifted.unshift(workbenchNote());
+    if (/\bWorkbench\(/.test(source) && lifted.length) lifted.unshift(workbenchNote(file, root));
     const tags = block.data?.tags ?? [];
     if (!tags.includes("remove-output")) block.children.push(...lifted);
   }

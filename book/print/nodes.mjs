@@ -37,6 +37,8 @@ export function forPrint(node, page) {
       if (runIn) return [raw("\n#block(sticky: true)["), ...inside(node), raw("]\n\n")];
       return [{ ...node, children: inside(node) }];
     }
+    case "div":
+      return node.class === "live" ? [] : inside(node);
     case "blockquote":
       return [raw("\n#statement[\n"), ...inside(node), raw("]\n\n")];
     case "admonition":

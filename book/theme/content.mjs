@@ -90,7 +90,7 @@ function handlers(page, sizeOf) {
     const href = inside
       ? `${inside.slug}.html${inside.anchor ? `#${inside.anchor}` : ""}`
       : published(node.url);
-    const download = node.static && node.urlSource.split("/").pop();
+    const download = node.static && node.class !== "live" && node.urlSource.split("/").pop();
     return h(node, "a", { href, download }, all(h, node));
   }
 
@@ -109,7 +109,7 @@ function handlers(page, sizeOf) {
     crossReference: link,
     details: (h, node) => h(node, "details", { class: node.class, open: node.open }, all(h, node)),
     summary: tag("summary"),
-    div: tag("div"),
+    div: (h, node) => h(node, "div", { class: node.class }, all(h, node)),
     span: tag("span"),
     block: all,
     outputs: all,

@@ -100,7 +100,8 @@ def plot_tree(ax: Axes, law: Offspring, generations: int, rng: Seed = 0) -> None
         points += [(x, n) for x in layer]
         sizes.append(f"Z{str(n).translate(_SUBSCRIPTS)} = {len(layer)}")
         if n < generations and len(layer):
-            parents = np.repeat(layer, simulate(law, 1, len(layer), rng=generator)[:, 1])
+            children = simulate(law, 1, len(layer), rng=generator)[:, 1]
+            parents = np.repeat(layer, children.astype(np.intp))
             count = len(parents)
             layer = (np.arange(count) - (count - 1) / 2) * min(0.3, 2 / max(count, 1))
             links += [[(a, n), (b, n + 1)] for a, b in zip(parents, layer, strict=True)]

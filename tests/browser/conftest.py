@@ -14,7 +14,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from book.chapters import ROOT
-from tests.browser.lab import COMMAND, PATIENCE, Lab
+from tests.browser.lab import PATIENCE, Lab
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
@@ -72,7 +72,8 @@ def lab(tmp_path_factory):
     folder, home = tmp_path_factory.mktemp("lab"), tmp_path_factory.mktemp("jupyter")
     for name in ("notebooks", "docs"):
         shutil.copytree(ROOT / name, folder / name)
-    shutil.copy(ROOT / "pyproject.toml", folder)
+    for name in ("pyproject.toml", "start.py"):
+        shutil.copy(ROOT / name, folder)
     settings = {
         f"JUPYTER{name}_DIR": str(home / name)
         for name in ("_CONFIG", "_DATA", "_RUNTIME", "LAB_SETTINGS", "LAB_WORKSPACES")
@@ -82,14 +83,11 @@ def lab(tmp_path_factory):
     (home / "browser.py").write_text("import sys\nopen(sys.argv[1], 'w').write(sys.argv[2])\n")
     opened = home / "opened"
     settings["BROWSER"] = f'"{sys.executable}" "{home / "browser.py"}" "{opened}" %s'
-    uv, *arguments = COMMAND.split()
-    arguments += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
+    arguments = ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
     arguments += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        arguments.append("--allow-root")
     with (home / "log").open("w") as log:
         server = subprocess.Popen(
-            [os.environ.get("UV", uv), *arguments],
+            [sys.executable, "start.py", *arguments],
             cwd=folder,
             env=os.environ | settings,
             stdin=subprocess.DEVNULL,
@@ -102,7 +100,9 @@ def lab(tmp_path_factory):
             assert server.poll() is None and time.monotonic() < deadline, (home / "log").read_text()
             time.sleep(0.2)
         info = json.loads(next((home / "_RUNTIME").glob("jpserver-*.json")).read_text())
-        yield Lab(opened.read_text(), info["url"], info["token"], info["root_dir"], folder)
+        yield Lab(
+            opened.read_text(), info["url"], info["token"], info["root_dir"], folder, home / "log"
+        )
     finally:
         server.terminate()
         server.wait(PATIENCE)

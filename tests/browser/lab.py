@@ -1,15 +1,10 @@
 """Drive JupyterLab as a reader does."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from playwright.sync_api import expect
 
-from book.chapters import ROOT
-
-README = (ROOT / "README.md").read_text(encoding="utf-8")
-COMMAND = re.search(r"uv run jupyter lab[^#`\n]*", README)[0]
 PATIENCE = 120  # seconds: only a bound on waiting for something that will never happen
 
 
@@ -20,6 +15,7 @@ class Lab:
     token: str
     root: str
     folder: Path  # holds the copy of notebooks/
+    log: Path
 
     def open(self, page, name):
         """Open a notebook, such as "06_birds.ipynb", by itself. Returns its panel."""
@@ -61,3 +57,16 @@ def scroll_to(panel, selector):
             }"""
         )
     raise AssertionError(f"the notebook shows no {selector}")
+
+
+def move_the_first_slider(page, panel):
+    handle = scroll_to(panel, ".widget-slider .noUi-handle")
+    assert panel.locator(".jupyter-widgets-error-widget").count() == 0, "a widget cannot be shown"
+    picture = panel.locator("img.widget-image").first
+    before = picture.evaluate("async (e) => (await e.decode(), e.src)")
+    pixels = picture.screenshot()
+    handle.press("PageDown")  # in JupyterLite the arrow keys leave the slider
+    expect(picture).not_to_have_attribute("src", before)
+    picture.evaluate("(e) => e.decode()")
+    assert picture.screenshot() != pixels
+    assert panel.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0

@@ -178,9 +178,9 @@ def test_the_pdf_holds_every_picture(built):
 
 def test_the_workbench_is_a_still_that_says_where_it_works(page, addresses, built):
     page.goto(addresses["notebooks/12_your_data.ipynb"])
-    expect(page.locator(".admonition")).to_contain_text("in JupyterLab or on Binder")
+    expect(page.locator(".admonition")).to_contain_text("open the live workbench")
     expect(page.locator(".admonition + .picture img")).to_be_visible()
-    assert "in JupyterLab or on Binder" in (built / "typst/page-your-data.typ").read_text("utf-8")
+    assert "open the live workbench" in (built / "typst/page-your-data.typ").read_text("utf-8")
 
 
 @pytest.mark.parametrize("source", NOTEBOOKS)

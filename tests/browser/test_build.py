@@ -66,7 +66,7 @@ def build(folder, *options, text="Nothing is wrong.", **environment):
     return subprocess.run(
         [sys.executable, "book/build.py", *options],
         cwd=folder,
-        env=os.environ | environment,
+        env=os.environ | {"BOOK_PYODIDE": ""} | environment,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         encoding="utf-8",
@@ -144,6 +144,15 @@ def test_a_notebook_out_of_step_with_its_script_fails_the_build(book):
     assert_refused(book, build(book), "book/refresh.py")
 
 
+def test_a_folder_that_is_no_pyodide_is_named(book, tmp_path):
+    assert_refused(book, build(book, "--pyodide", str(tmp_path)), "has no pyodide-lock.json")
+
+
+def test_without_a_local_pyodide_the_public_one_is_used(original):
+    assert "pyodideUrl" not in (original / "_build/lite/jupyter-lite.json").read_text()
+    assert not (original / "_build/lite/static/pyodide").exists()
+
+
 def test_a_missing_node_is_named(book, tmp_path):
     result = build(book, PATH=str(tmp_path))
     assert result.returncode != 0 and "Install Node.js" in result.stdout
@@ -177,6 +186,7 @@ def test_plain_myst_makes_the_frames_and_puts_them_beside_the_widget(book):
     shutil.rmtree(book / "_build")
     edit(book / "myst.yml", "book-theme", "book/theme")
     settings = {"UV_PROJECT": str(ROOT), "UV_NO_SYNC": "1", "UV_PROJECT_ENVIRONMENT": sys.prefix}
+    settings["BOOK_PYODIDE"] = ""
     myst = [sys.executable, "-m", "mystmd_py.main", "build", "--site", "--strict"]
     subprocess.run(myst, cwd=book, env=os.environ | settings, check=True)
     blocks = json.loads((book / "_build/site/content/index.json").read_bytes())["mdast"]["children"]

@@ -53,6 +53,8 @@ def test_the_search_for_solutions_finds_them_in_a_source(source):
 def test_no_solution_is_in_either_theme_or_the_pdf(built, folder):
     lines = secrets()
     files = [path for path in (built / folder).rglob("*") if path.is_file()]
+    # JupyterLite's own program comes from its packages. Its notebooks are searched.
+    files = [f for f in files if not re.search(r"/lite/(build|extensions|static)/", f.as_posix())]
     texts = [path for path in files if path.suffix not in (".webp", ".png", ".woff2", ".pdf")]
     assert {path.name: found for path in texts if (found := leaks(path, lines))} == {}
     assert len(texts) >= len(PAGES)

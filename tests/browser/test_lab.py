@@ -1,21 +1,10 @@
 """The notebooks in a real JupyterLab."""
 
+import re
+
 from playwright.sync_api import expect
 
-from tests.browser.lab import ready, run_all, scroll_to
-
-
-def move_the_first_slider(page, panel):
-    handle = scroll_to(panel, ".widget-slider .noUi-handle")
-    assert panel.locator(".jupyter-widgets-error-widget").count() == 0, "a widget cannot be shown"
-    picture = panel.locator("img.widget-image").first
-    before = picture.evaluate("async (e) => (await e.decode(), e.src)")
-    pixels = picture.screenshot()
-    handle.press("ArrowLeft")
-    expect(picture).not_to_have_attribute("src", before)
-    picture.evaluate("(e) => e.decode()")
-    assert picture.screenshot() != pixels
-    assert panel.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+from tests.browser.lab import move_the_first_slider, ready, run_all
 
 
 def test_it_opens_on_the_start_chapter_whose_slider_moves(lab, page):
@@ -39,3 +28,8 @@ def test_a_link_from_a_chapter_to_the_manual_opens(lab, page):
     refusal = page.locator(".jp-Dialog")
     expect(opened.or_(refusal)).to_be_visible()
     assert refusal.all_inner_texts() == []
+
+
+def test_the_address_that_it_prints_opens_the_book(lab, page):
+    page.goto(re.search(r"http://127\S+token=\w+", lab.log.read_text())[0] + "&reset")
+    ready(page, "00_start.ipynb")

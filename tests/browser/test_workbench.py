@@ -7,52 +7,14 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.browser.lab import PATIENCE, run_all, scroll_to
+from tests.browser.lab import PATIENCE, run_all
+from tests.browser.workbench import Form
 
 # The mean is 1.6, and P(q) = q becomes (q - 1)(q² + 3q - 1) = 0.
 GOOD = "children,mothers\n0,10\n1,10\n2,20\n3,10\n"
 MEAN, EXTINCTION = 1.6, (13**0.5 - 3) / 2
 SCRIPT = "<script>self.ran=1</script>"
 IMAGE = "<img src=x onerror=self.ran=1>"
-
-
-class Form:
-    """The live form, as its user handles it."""
-
-    def __init__(self, page, panel):
-        self.page = page
-        scroll_to(panel, ".widget-toggle-buttons")
-        self.box = panel.locator(".jp-OutputArea-output:has(.widget-toggle-buttons)")
-        self.picture = self.box.locator("img.widget-image")
-        self.message, self.numbers = self.box.locator(".widget-html-content").all()
-
-    def press(self, name):
-        self.box.get_by_role("button", name=name).click()
-
-    def upload(self, name, text):
-        self.press("Upload a file")
-        with self.page.expect_file_chooser() as chooser:
-            self.press("Choose a file")
-        chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
-
-    def value(self, quantity):
-        return self.numbers.get_by_role("row", name=quantity).get_by_role("cell").nth(1)
-
-    def shown(self):
-        """The bytes of the picture on the page."""
-        return bytes(
-            self.picture.evaluate(
-                """async (e) => {
-                    await e.decode();
-                    return [...new Uint8Array(await (await fetch(e.src)).arrayBuffer())];
-                }"""
-            )
-        )
-
-    def save(self, link):
-        with self.page.expect_download() as download:
-            self.box.get_by_role("link", name=link).click()
-        return download.value.suggested_filename, download.value.path().read_bytes()
 
 
 @pytest.fixture(scope="module")
