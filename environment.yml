@@ -3,9 +3,9 @@ name: gwlib
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python=3.13
   - numpy>=1.26
-  - scipy>=1.15
+  - scipy>=1.14
   - openpyxl>=3.1
   - python-calamine>=0.11
   - matplotlib>=3.8

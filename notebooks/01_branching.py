@@ -37,6 +37,7 @@ from gwlib.teaching import (
     plot_density,
     plot_histogram,
     plot_tree,
+    seeded,
     table,
 )
 
@@ -89,7 +90,7 @@ def simulate(p, generations, runs, rng):
 
 
 # %%
-Z = simulate(p, 30, 20_000, np.random.default_rng(1))
+Z = simulate(p, 30, 20_000, seeded(1))  # a random generator that prints the same everywhere
 Z[:5, :10]
 
 # %% [markdown]

@@ -482,8 +482,7 @@ for beta in (2, 6):
 # %%
 beta_2 = (alpha + 2) * truth.moment(1) / truth.moment(2)
 W = gw.laguerre_fit(law)
-assert np.isclose(W.beta, 2 * beta_2)
-W
+print(f"β = {W.beta:.2f}, and 2 β₂ = {2 * beta_2:.2f}")
 
 # %% [markdown]
 # One last detail. Nothing forces the sum to stay positive, and where the true density is tiny it

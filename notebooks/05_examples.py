@@ -40,6 +40,7 @@ from gwlib.teaching import (
     plot_density,
     plot_histogram,
     plot_law,
+    seeded,
     table,
 )
 
@@ -102,7 +103,7 @@ with diagram(
 # %%
 generations = {"P₁": 12, "P₂": 12, "P₃": 8, "P₄": 12}
 samples = {
-    name: gw.simulate(laws[name], n)[:, -1] / laws[name].mean() ** n
+    name: gw.simulate(laws[name], n, rng=seeded())[:, -1] / laws[name].mean() ** n
     for name, n in generations.items()
 }
 
@@ -118,7 +119,7 @@ def tail_line(sample, start=0.7):
 
 # %%
 betas = {name: -tail_line(sample)[0][0] for name, sample in samples.items()}
-assert np.isclose(betas["P₁"], histogram_beta(laws["P₁"]))
+assert np.isclose(betas["P₁"], histogram_beta(laws["P₁"], rng=seeded()))
 print("β for the four laws:", np.round(list(betas.values()), 2))
 
 # %%
@@ -188,10 +189,10 @@ rows = [
 table(["law", "simulation", "Laguerre fit", "the fit's own W.error"], rows, "s .0e")
 
 # %% [markdown]
-# The fit beats the simulation every time, by a factor that runs from a few to about a hundred. The
+# The fit beats the simulation every time, by a factor that runs from about two to a few dozen. The
 # last column is the same distance as the library reports it: every fit measures itself in this way.
 #
-# So the method gives three to five digits of the CDF here. But the paper's title promises the
+# So the method gives three or four digits of the CDF here. But the paper's title promises the
 # *density*, and a CDF is kind to a fit, since integration smooths ripples away. Start with the
 # places of $P_3$'s two summits. The table below the figure leaves out the first few hundredths of
 # the axis, where two of the densities are unbounded.
@@ -226,10 +227,10 @@ rows = [
 table(["law", "error of the CDF", "error of the density"], rows, "s .0e .1g")
 
 # %% [markdown]
-# For $P_2$ and $P_3$ the density is more than 0.01 off, which you can see. The two summits of $P_3$
-# are real, but the fit puts them at 0.38 and 0.74, and they are at 0.41 and 0.82. Trust the fit for
-# probabilities, and less for the fine shape. [Chapter 8](08_inversion.ipynb) explains these
-# ripples.
+# For $P_2$ the density is 0.02 off, and for $P_3$ about half that, which you can see. The two
+# summits of $P_3$ are real, but the fit puts them at 0.43 and 0.87, and they are at 0.41 and 0.82.
+# With another run's $\beta$ they land elsewhere. Trust the fit for probabilities, and less for the
+# fine shape. [Chapter 8](08_inversion.ipynb) explains these ripples.
 
 # %% [markdown]
 # ## How much does the simulation matter?
@@ -486,10 +487,10 @@ explore(
 # %% [markdown]
 # ## Summary
 #
-# - On the paper's four laws the recipe gives three to five digits of the CDF, more than the
+# - On the paper's four laws the recipe gives three or four digits of the CDF, more than the
 #   simulation that it was checked against. The density can have as few as two.
 # - The simulated $\beta$ is arbitrary. On these laws that is harmless, and one taken from the
-#   moments does as well. On others it can land on chapter 4's cliff.
+#   moments does about as well. On others it can land on chapter 4's cliff.
 # - The generalised gamma gives about two digits, and gets worse with more moments.
 # - Densities with sharp peaks defeat both. Look at `W.error` before you trust a fit.
 

@@ -40,6 +40,7 @@ from gwlib.teaching import (
     plot_fan,
     plot_histogram,
     plot_law,
+    seeded,
     table,
 )
 
@@ -123,8 +124,8 @@ table(["bird", "m", "q", "years to double"], rows, "s .4f .4f .1f")
 
 # %%
 years = {"crane": 100, "robin": 15}
-print(f"crane: β = {histogram_beta(crane, years['crane'], window=(0.4, 0.7)):.3f}")
-print(f"robin: β = {histogram_beta(robin, years['robin'], window=(0.7, 1)):.3f}")
+print(f"crane: β = {histogram_beta(crane, years['crane'], window=(0.4, 0.7), rng=seeded()):.3f}")
+print(f"robin: β = {histogram_beta(robin, years['robin'], window=(0.7, 1), rng=seeded()):.3f}")
 
 # %% [markdown]
 # The paper's own simulations gave 0.246 and 0.543. The estimate changes from run to run, and

@@ -29,7 +29,7 @@ from scipy import stats
 
 import gwlib as gw
 from gwlib import pcr
-from gwlib.teaching import COLORS, Slider, check, diagram, explore, figure, table
+from gwlib.teaching import COLORS, Slider, check, diagram, explore, figure, seeded, table
 
 # %% [markdown]
 # ## Real wells
@@ -113,7 +113,7 @@ with diagram(
 # %%
 def threshold_cycles(law, K, founders, wells, seed):
     """Run 40 cycles from at least one molecule, and interpolate the crossing as a machine does."""
-    logs = np.log(gw.simulate(law, 40, wells, founders, seed))
+    logs = np.log(gw.simulate(law, 40, wells, founders, seeded(seed)))
     return np.array([np.interp(np.log(K), row, np.arange(41)) for row in logs])
 
 

@@ -29,7 +29,17 @@ import numpy as np
 from scipy import stats
 
 import gwlib as gw
-from gwlib.teaching import COLORS, Slider, check, diagram, explore, figure, plot_histogram, table
+from gwlib.teaching import (
+    COLORS,
+    Slider,
+    check,
+    diagram,
+    explore,
+    figure,
+    plot_histogram,
+    seeded,
+    table,
+)
 
 # %% [markdown]
 # ## Die or split, with crowding
@@ -50,7 +60,7 @@ m, law = 1.5, gw.Offspring([0.25, 0, 0.75])  # in an empty habitat
 
 def crowded(C, runs, founders=1, generations=70, seed=0):
     """The fullness Z / C of each run, in each generation."""
-    rng, Z = np.random.default_rng(seed), [np.full(runs, founders)]
+    rng, Z = seeded(seed), [np.full(runs, founders)]
     for _ in range(generations):
         Z.append(2 * rng.binomial(Z[-1], 0.75 / (1 + Z[-1] / (2 * C))))
     return np.transpose(Z) / C

@@ -37,6 +37,7 @@ from gwlib.teaching import (
     figure,
     plot_density,
     plot_histogram,
+    seeded,
     table,
 )
 
@@ -88,7 +89,7 @@ np.linalg.matrix_power(M / growth, 30).round(3)
 # simulate many populations, each from one adult, and divide both counts by $\lambda^n$.
 
 # %%
-rng, Z = np.random.default_rng(0), [np.tile([[0], [1]], 20_000)]
+rng, Z = seeded(), [np.tile([[0], [1]], 20_000)]
 for _ in range(20):
     grown, survivors = rng.binomial(Z[-1], 0.75)
     Z.append(np.array([2 * survivors, grown + survivors]))
@@ -338,7 +339,7 @@ gw.predict(
 ).interval(0.9)
 
 # %% [markdown]
-# So try the range of each doubtful rate before you report a forecast.
+# The range falls to between 20 and 80. So vary each doubtful rate before you report a forecast.
 #
 # ## The teasel
 #

@@ -30,7 +30,7 @@ import numpy as np
 from scipy import integrate, stats
 
 import gwlib as gw
-from gwlib.teaching import COLORS, Slider, check, diagram, explore, figure
+from gwlib.teaching import COLORS, Slider, check, diagram, explore, figure, seeded
 
 # %% [markdown]
 # ## Two models
@@ -391,7 +391,7 @@ explore(
 # 200.
 
 # %%
-counts = gw.simulate(early, 90, runs=5000, founders={"E": 1})
+counts = gw.simulate(early, 90, runs=5000, founders={"E": 1}, rng=seeded())
 ages = np.nonzero(abs(counts - 200) <= 20)[1]
 print("simulated:", np.quantile(ages, [0.05, 0.5, 0.95]))
 print("from W:   ", gw.establishment_time(W, 200).ppf([0.05, 0.5, 0.95]).round())

@@ -35,7 +35,7 @@ from .sizes import TooLarge, exact_law
 
 TOLERANCE = 0.005
 
-_EXACT, _BLOCKS, _LIMIT = "exact", "in blocks of sizes", "from W mⁿ"
+_EXACT, _BLOCKS, _LIMIT = "exact", "in blocks of sizes", "from W m^n"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -35,7 +35,8 @@ class Board:
 
     def text(self, x: float, y: float, words: str, **style: Any) -> Text:
         """Words centred on a point."""
-        return self.ax.text(x, y, words, **{"ha": "center", "va": "center"} | style)
+        look: Any = {"ha": "center", "va": "center"} | style
+        return self.ax.text(x, y, words, **look)
 
     def box(self, x: float, y: float, words: str, color: str = "C0") -> Text:
         """Words in a rounded box, at whose edge an `arrow` stops."""
@@ -73,7 +74,8 @@ class Board:
 
     def line(self, x: ArrayLike, y: ArrayLike, color: str = _INK, **style: Any) -> None:
         """A line through some points."""
-        self.ax.plot(*np.broadcast_arrays(x, y), color=color, **{"linewidth": 1.1} | style)
+        look: Any = {"linewidth": 1.1} | style
+        self.ax.plot(*np.broadcast_arrays(x, y), color=color, **look)
 
     def family(
         self, x: float, y: float, width: float, depth: float, words: str = "", color: str = "C0"

@@ -123,10 +123,14 @@ class Workbench:
             ), "the typed table"
         if not self._upload.value:
             raise ValueError("Choose a file first.")
-        file, sheet = self._upload.value[0], self._sheet.value.strip() or None
+        files, sheet = self._upload.value, self._sheet.value.strip() or None
+        # ipywidgets 7, which Colab has, keeps the files in a dict by name.
+        name, file = (
+            [*files.items()][-1] if isinstance(files, dict) else (files[0]["name"], files[0])
+        )
         return read_offspring(
             file["content"], column, layout=layout, sheet=sheet
-        ), f"the file {file['name']}"
+        ), f"the file {name}"
 
     def _compute(self, event: Any = None) -> None:
         self._button.disabled, self._message.value = True, _plain("Working…", "grey")

@@ -3,6 +3,7 @@
 import csv
 import io
 from datetime import UTC, datetime
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -59,6 +60,14 @@ def test_a_bad_file_shows_its_message_and_keeps_the_last_result(bench, text, wor
     assert words in bench._message.value and "last good result" in bench._message.value
     assert (bench.report, bench._numbers.value, bytes(bench._picture.value)) == before
     assert not bench._button.disabled
+
+
+def test_an_upload_from_ipywidgets_7_is_read(bench):
+    bench._source.value = "Upload a file"
+    file = {"metadata": {"name": "old.csv"}, "content": b"children,mothers\n0,20\n3,60"}
+    bench._upload = SimpleNamespace(value={"old.csv": file})
+    bench._compute()
+    assert (bench.report.source, bench.report.law.mean()) == ("the file old.csv", 2.25)
 
 
 def test_text_from_a_file_stays_text(bench):
