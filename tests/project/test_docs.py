@@ -43,7 +43,7 @@ def test_examples_print_what_they_say(page, capsys, monkeypatch):
 
 
 def test_the_recipe_for_final_sizes_has_the_right_mean():
-    assert f"# mean {1 / (1 - 0.32):.2f};" in text(DOCS / "recipes.md")
+    assert f"# mean {1 / (1 - 0.32):.2f}\n" in text(DOCS / "recipes.md")
 
 
 def test_the_readme_and_the_book_list_every_page():
