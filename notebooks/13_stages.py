@@ -75,8 +75,8 @@ M, growth = np.array([[0, 1.5], [0.75, 0.75]]), 1.5
 np.linalg.matrix_power(M / growth, 30).round(3)
 
 # %% [markdown]
-# They settle on a column times a row, $u v^{\mathsf T}$, where $Mu = \lambda u$ and
-# $v^{\mathsf T} M = \lambda v^{\mathsf T}$.
+# They settle on a column times a row, $u v^\top$, where $Mu = \lambda u$ and
+# $v^\top M = \lambda v^\top$.
 #
 # - The **stable distribution** $u = (\tfrac12, \tfrac12)$ is the mix of types in the long run, whoever the
 #   founder was. We scale it to sum to 1.
@@ -177,11 +177,11 @@ with diagram(
 #
 # The last term comes from products of first-order coefficients, as
 # $(\tfrac23)^2 + 2 \cdot \tfrac23 \cdot \tfrac43$. So $y_2 = 5/9$ and $a_2 = 5/3$. At every order
-# $n$ the new coefficients appear only linearly, multiplied by $M^{\mathsf T}$. Where chapter 2
+# $n$ the new coefficients appear only linearly, multiplied by $M^\top$. Where chapter 2
 # divided by $m^n - m$, we now solve a small system:
 #
 # $$
-# (\lambda^n I - M^{\mathsf T}) \begin{pmatrix} y_n \\ a_n \end{pmatrix} = \text{terms in the earlier coefficients}.
+# (\lambda^n I - M^\top) \begin{pmatrix} y_n \\ a_n \end{pmatrix} = \text{terms in the earlier coefficients}.
 # $$
 #
 # The matrix is never singular for $n \ge 2$, because no eigenvalue of $M$ is as large as
@@ -426,7 +426,7 @@ with explained():
 # <details>
 # <summary>Solution</summary>
 #
-# $\mathbb E[v \cdot Z_{n+1} \mid Z_n] = v^{\mathsf T} M Z_n = \lambda\, v \cdot Z_n$. Divide by
+# $\mathbb E[v \cdot Z_{n+1} \mid Z_n] = v^\top M Z_n = \lambda\, v \cdot Z_n$. Divide by
 # $\lambda^{n+1}$.
 #
 # The scaled total starts at 1, and a year later its mean is $\tfrac34/\lambda = \tfrac12$. It has
