@@ -138,7 +138,7 @@ explore(
 # numbers. Read the end of chapter 6 to learn when a forecast can be trusted.
 #
 # **If you have a model,** read chapters 1 and 6. Then go to chapter 13 for a stage matrix, to 9 and
-# 14 for a generation interval, or to 11, 13 and 15 for compartments such as SEIR.
+# 14 for a generation interval, or to chapters 11, 13 and 15 for compartments such as SEIR.
 #
 # **If you know the paper,** the [map](../docs/map.md) leads from each of its results to a function
 # and a chapter, and [one page](../docs/differences.md) lists where we differ from it.

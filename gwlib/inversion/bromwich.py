@@ -10,7 +10,7 @@ that trouble to the neighbourhood of 0, away from the interval.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -67,6 +67,11 @@ class Panel:
     cdf_errors: Reals
     resolved: bool
     peak: float  # of the density
+
+    def after(self, knot: int) -> "Panel":
+        """The part to the right of one knot."""
+        arrays = "knots", "density", "cdf", "density_errors", "cdf_errors"
+        return replace(self, **{name: getattr(self, name)[knot + 1 :] for name in arrays})
 
     def cells(self) -> list[tuple[float, float]]:
         """Cut the window into 32 parts: the left end of each, and a bound on its probability."""

@@ -120,10 +120,15 @@ class Tail:
         if refiner.seconds_left < 0 or least > (most := refiner.affordable(window)):
             return None
         panel = refiner.refine(_TiltedSamples(window, sign=self.sign), least, most)[1]
-        # An inexact transform may end short of its singularity, and then the window ends in noise.
-        if self.transform.error and not panel.cdf_errors[0] < RELATIVE_TARGET * panel.cdf[0]:
+        if not (panel.resolved or panel.error < 1e-14):
             return None
-        return panel if panel.resolved or panel.error < 1e-14 else None
+        if not self.transform.error or panel.cdf_errors[0] < RELATIVE_TARGET * panel.cdf[0]:
+            return panel
+        # An inexact transform may end short of its singularity, and then the window ends in noise.
+        if self.sign < 0 and self.transform.sharper():  # which reaches further than a cut window
+            return None
+        noisy = int(np.flatnonzero(~(panel.cdf_errors < RELATIVE_TARGET / 30 * panel.cdf))[-1])
+        return panel.after(noisy) if noisy < 0.95 * len(panel.cdf) - 2 else None
 
     def _repeats(self) -> bool:
         """Whether the windows hold one whole period of a tail that repeats from there on."""

@@ -51,14 +51,14 @@ def quiet_call(function: Function, arguments: tuple[Any, ...]) -> Any:
 
 
 @contextmanager
-def _calls_into(modules: Sequence[str]) -> Iterator[list[str]]:
+def _calls_into(paths: Sequence[str]) -> Iterator[list[str]]:
     """Collect the names of the functions that a block calls in these parts of gwlib."""
     called: list[str] = []
-    parts, before = tuple(modules), sys.getprofile()
+    parts, before = tuple(paths), sys.getprofile()
 
     def watch(frame: FrameType, event: str, value: Any) -> None:
-        module = frame.f_globals.get("__name__") or ""
-        if not called and module.startswith(parts) and not module.startswith(__package__):
+        path = f"{frame.f_globals.get('__name__')}.{frame.f_code.co_qualname}"
+        if not called and path.startswith(parts) and not path.startswith(__package__):
             called.append(frame.f_code.co_qualname.removesuffix(".__init__"))
 
     sys.setprofile(watch if parts else before)
@@ -96,7 +96,7 @@ class Exercise:
     rtol: float = 1e-6
     atol: float = 0.0
     random: bool = False
-    forbidden: Sequence[str] = ()  # the modules that an answer may not call
+    forbidden: Sequence[str] = ()  # modules or functions that an answer may not call
 
     def judge(self, answer: Function) -> Verdict:
         name = getattr(answer, "__name__", "Your function")

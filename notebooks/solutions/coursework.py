@@ -373,7 +373,7 @@ QUESTIONS = {
 # Sets 1 and 3 allow no gwlib in an answer, and set 2 none of its solvers.
 for names, modules in {
     "alive_but_doomed doomed_law next_generation head_starts": ["gwlib."],
-    "about_one taylor_series skewness diagonal_step": ["gwlib.poincare", "gwlib.transform"],
+    "about_one taylor_series skewness diagonal_step": ["gwlib.poincare.solve", "gwlib.transform"],
     "survivor_moments tail_bound laguerre_weights laguerre_cdf": ["gwlib."],
 }.items():
     QUESTIONS |= {name: replace(QUESTIONS[name], forbidden=modules) for name in names.split()}

@@ -28,7 +28,7 @@ class Question:
     random : bool
         Whether the result is a sample. If so, its size, mean and variance are compared.
     forbidden : sequence of str
-        The modules of gwlib that an answer may not call.
+        The modules and functions of gwlib that an answer may not call.
     """
 
     right: Function

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+FONT_NOTICE = "Matplotlib is building the font cache; this may take a moment."
 PATIENCE = 120  # seconds: only a bound on waiting for something that will never happen
 
 
@@ -65,8 +66,17 @@ def move_the_first_slider(page, panel):
     picture = panel.locator("img.widget-image").first
     before = picture.evaluate("async (e) => (await e.decode(), e.src)")
     pixels = picture.screenshot()
-    handle.press("PageDown")  # in JupyterLite the arrow keys leave the slider
+    # By mouse, since in JupyterLite an arrow key leaves the slider.
+    handle.drag_to(
+        panel.locator(".widget-slider .noUi-base").first,
+        force=True,
+        target_position={"x": 1, "y": 1},
+    )
     expect(picture).not_to_have_attribute("src", before)
     picture.evaluate("(e) => e.decode()")
-    assert picture.screenshot() != pixels
-    assert panel.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+    assert picture.screenshot() != pixels, "the picture is the same"
+    complaints = panel.locator(
+        "[data-mime-type='application/vnd.jupyter.stderr']"
+    ).all_text_contents()
+    # Pyodide's matplotlib says this as it is first imported.
+    assert [text for text in complaints if text.strip() != FONT_NOTICE] == [], complaints

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -42,10 +43,11 @@ def test_the_trials_are_loaded_on_first_use():
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_each_usual_mistake_gets_its_own_hint(name):
     question = QUESTIONS[name]
-    assert exercise(name).judge(question.right).state == "right"
+    rules = replace(exercise(name), forbidden=())  # these reference answers may call gwlib
+    assert rules.judge(question.right).state == "right"
     assert question.mistakes
     for hint, mistake in question.mistakes.items():
-        verdict = exercise(name).judge(mistake)
+        verdict = rules.judge(mistake)
         assert verdict.state == "wrong"
         assert verdict.message.endswith(hint)
 
