@@ -82,6 +82,7 @@ def refresh(script: Path) -> str:
         return "unchanged"
     serialise: Any = nbformat.writes
     saved.write_text(serialise(notebook) + "\n", encoding="utf-8", newline="\n")
+    script.touch()  # or JupyterLab may refuse the pair, taking the script to be out of date
     return news
 
 

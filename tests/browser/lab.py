@@ -67,11 +67,9 @@ def move_the_first_slider(page, panel):
     before = picture.evaluate("async (e) => (await e.decode(), e.src)")
     pixels = picture.screenshot()
     # By mouse, since in JupyterLite an arrow key leaves the slider.
-    handle.drag_to(
-        panel.locator(".widget-slider .noUi-base").first,
-        force=True,
-        target_position={"x": 1, "y": 1},
-    )
+    track = panel.locator(".widget-slider .noUi-base").first
+    right_end = {"x": track.bounding_box()["width"] - 1, "y": 1}
+    handle.drag_to(track, force=True, target_position=right_end)
     expect(picture).not_to_have_attribute("src", before)
     picture.evaluate("(e) => e.decode()")
     assert picture.screenshot() != pixels, "the picture is the same"
