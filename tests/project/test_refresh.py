@@ -25,6 +25,7 @@ def test_a_pair_is_kept_in_step_and_no_edit_is_lost(tmp_path):
     script, saved = tmp_path / "01_demo.py", tmp_path / "01_demo.ipynb"
     script.write_text(SCRIPT, encoding="utf-8")
     assert refresh(script) == "written"
+    assert script.stat().st_mtime >= saved.stat().st_mtime, "JupyterLab would refuse the pair"
     first = saved.read_bytes()
     assert set(jupytext.read(saved).cells[2].outputs[0].data) == {"image/png", "text/plain"}
 
