@@ -36,7 +36,7 @@ CLASS_SEED = 0
 rng = np.random.default_rng([CLASS_SEED, 4])
 counts = np.zeros(120, dtype=int)
 while not 1.31 < counts.mean() < 1.37:  # every class gets a problem of about the same size
-    counts = rng.binomial(1, 0.7, 120) + rng.poisson(0.64, 120)
+    counts[:] = rng.binomial(1, 0.7, 120) + rng.poisson(0.64, 120)
 law = gw.Offspring.from_counts(counts)
 table(
     ["females left", *map(str, range(counts.max() + 1))], [["mothers", *np.bincount(counts)]], "d"
