@@ -47,7 +47,8 @@ def for_uv(arguments: list[str]) -> list[str]:
     if arguments[:1] == ["uv"]:
         return arguments[1:]
     if arguments[:1] == ["test"]:
-        return ["run", "pytest", *arguments[1:]]
+        # Many containers forbid Python to keep bytecode, and then every kernel compiles SciPy anew.
+        return ["run", "--compile-bytecode", "pytest", *arguments[1:]]
     if arguments and not arguments[0].startswith("-"):
         sys.exit(f"{arguments[0]!r} is no command of this script.\n\n{__doc__}")
     lab = ["run", "jupyter", "lab", f"--LabApp.default_url=/lab/tree/{FIRST_PAGE}"]

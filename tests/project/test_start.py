@@ -27,7 +27,7 @@ def test_it_opens_the_first_page_as_any_user(monkeypatch, user):
 
 
 def test_its_commands():
-    assert start.for_uv(["test", "-x"]) == ["run", "pytest", "-x"]
+    assert start.for_uv(["test", "-x"]) == ["run", "--compile-bytecode", "pytest", "-x"]
     assert start.for_uv(["uv", "run", "mypy"]) == ["run", "mypy"]
     with pytest.raises(SystemExit, match="'tests' is no command"):
         start.for_uv(["tests"])
