@@ -16,10 +16,13 @@ _GAUSS, _WEIGHTS = special.roots_sh_legendre(8)
 
 
 class Delay:
-    """Whole days with their chances. For a `Continuous` delay these are a quadrature rule."""
+    """Whole days with their chances. For a `Continuous` delay these are a quadrature rule.
 
-    def __init__(self, times: Reals, masses: Reals) -> None:
-        self.times, self.masses = times[masses > 0], masses[masses > 0]
+    An `endless` delay has no longest value, so its list was cut off where the chances are tiny.
+    """
+
+    def __init__(self, times: Reals, masses: Reals, endless: bool = False) -> None:
+        self.times, self.masses, self.endless = times[masses > 0], masses[masses > 0], endless
 
     def discount(self, rates: Any) -> Any:
         """E[exp(−rate·T)]."""
@@ -43,6 +46,13 @@ class Delay:
             end *= 4
         return root(gap, min(end, 0), max(end, 0)) if target else 0.0
 
+    def hinges_on_its_cut(self, rate: float) -> bool:
+        """Whether E[exp(−rate·T)] would change if the list went on."""
+        if not (self.endless and -math.inf < rate < 0):
+            return False
+        shares = special.softmax(np.log(self.masses) - rate * self.times)
+        return bool(shares[self.times > 0.75 * self.times[-1]].sum() > 1e-6)
+
     def __str__(self) -> str:
         mean = self.times @ self.masses
         sd = math.sqrt((self.times - mean) ** 2 @ self.masses)
@@ -60,7 +70,7 @@ class Continuous(Delay):
         edges = np.concatenate([[low], edges[edges < high], [high] * math.isfinite(high)])
         self.edges = np.unique(edges[: np.count_nonzero(self.sf(edges) > 1e-300) + 1])
         times, masses, self.error = self.rule(np.zeros(0))
-        super().__init__(times, masses)
+        super().__init__(times, masses, math.isinf(high))
 
     def sf(self, t: Any) -> Any:
         with np.errstate(all="ignore"):
@@ -109,6 +119,7 @@ def read_delay(interval: Any) -> Delay:
         if interval.numargs or not (hasattr(interval, "xk") or hasattr(interval, "_histogram")):
             raise TypeError("Give the delay its parameters, as in stats.gamma(4, scale=1.5).")
         interval = interval.freeze()
+    high = 0.0
     if hasattr(interval, "support"):
         low, high = interval.support()
         if np.ndim(low) or np.isnan(low):
@@ -143,4 +154,5 @@ def read_delay(interval: Any) -> Delay:
     if not (chances >= 0).all():
         raise ValueError(f"The chance of a delay must be at least 0, not {chances.min()}.")
     order = np.argsort(days)
-    return Delay(days[order], summing_to_one("The chances of the delays", chances)[order])
+    chances = summing_to_one("The chances of the delays", chances)
+    return Delay(days[order], chances[order], math.isinf(high))

@@ -226,9 +226,9 @@ class Model(ABC):
         return self._process.rate
 
     def extinction_probability(self, founders: Any = 1) -> float:
-        """The chance that nobody is left in the end, from founders such as {"adult": 3}.
+        """The chance that nobody is left in the end, from these founders.
 
-        A plain count will do where there is one type.
+        They are given by type, as in {"adult": 3}, or as a plain count where there is one type.
         """
         counts = read_founders(founders, self.names)
         return math.exp(log_chance(self._process.extinction, counts))

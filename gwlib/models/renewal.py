@@ -295,6 +295,22 @@ class Renewal(Model):
         process = Instants(law, delay) if isinstance(delay, Continuous) else Days(law, delay)
         object.__setattr__(self, "_process", process)
 
+    def growth_rate(self) -> float:
+        """r, so that in the long run the mean count grows as exp(r t).
+
+        Warns
+        -----
+        AccuracyWarning
+            If R is below 1 and the very longest delays set r, as they do for a lognormal interval.
+        """
+        if self._process.delay.hinges_on_its_cut(self._process.rate):
+            checks.warn(
+                "The long-run decline of this epidemic is set by absurdly long delays in the tail "
+                "of its interval, so this rate is rough, and cases will at first fall faster. Give "
+                "the interval as daily chances, up to the longest delay that you believe in."
+            )
+        return self._process.rate
+
     def _lines(self) -> list[str]:
         law = self._process.law
         return [

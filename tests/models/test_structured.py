@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -116,6 +117,32 @@ def test_the_growth_rate_for_a_gamma_delay(R, shape):
     rate = gw.Renewal(law, stats.gamma(shape, scale=2)).growth_rate()
     exact = math.expm1(math.log(R) / shape) / 2 if R else -math.inf
     assert rate == pytest.approx(exact, rel=1e-11, abs=0)
+
+
+@pytest.mark.parametrize("R", [0.3, 0.1, 0.01, 1e-4])
+@pytest.mark.parametrize(
+    ("delay", "exact"),
+    [
+        (stats.gamma(0.3, scale=2), lambda R: (R ** (1 / 0.3) - 1) / 2),
+        (stats.expon(scale=5), lambda R: (R - 1) / 5),
+        (stats.geom(0.3), lambda R: math.log(0.7 + 0.3 * R)),
+    ],
+    ids=["gamma", "exponential", "geometric"],
+)
+def test_a_steep_decline_has_its_rate_or_warns(R, delay, exact):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        rate = gw.Renewal(gw.Offspring.poisson(R), delay).growth_rate()
+    assert caught or rate == pytest.approx(exact(R), rel=1e-9)
+
+
+def test_a_decline_that_a_heavy_tail_sets_warns_and_the_advice_gives_the_one_seen():
+    law, delay = gw.Offspring.poisson(0.7), stats.lognorm(0.5, scale=5)
+    with pytest.warns(gw.AccuracyWarning, match="daily chances"):
+        repr(model := gw.Renewal(law, delay))
+    seen = math.log(gw.predict(model, 50, 1000).mean() / gw.predict(model, 30, 1000).mean()) / 20
+    daily = gw.Renewal(law, np.diff(delay.cdf(np.arange(-0.5, 61))))
+    assert daily.growth_rate() == pytest.approx(seen, rel=0.01)
 
 
 def test_a_newer_scipy_distribution_is_a_delay():
