@@ -137,10 +137,13 @@ class Exercise:
         if self._same(np.abs(given), np.abs(expected)):
             return "The sizes are right, but a sign is lost."
         if not self.random and np.allclose(given.squeeze(), expected.squeeze(), 0.01, self.atol):
-            error = np.max(np.abs(given.squeeze() - expected.squeeze()))
+            given, expected = given.ravel(), expected.ravel()
+            first = int(np.argmin(np.isclose(given, expected, self.rtol, self.atol)))
+            which = f"entry {first}" if expected.size > 1 else "it"
             return (
-                f"It is close to {_brief(expected)}, but off by {error:.1g}, and the relative "
-                f"tolerance is {self.rtol:g}. If you iterate, go on until nothing changes."
+                f"It is close, but {which} should be {expected[first]:.10g} and is off by "
+                f"{abs(given[first] - expected[first]):.1g}, while the relative tolerance is "
+                f"{self.rtol:g}. If you iterate, go on until nothing changes."
             )
         return f"It should be {_brief(expected)}."
 
@@ -175,7 +178,7 @@ def _brief(value: Any) -> str:
     if isinstance(value, list | tuple) and any(isinstance(v, np.generic) for v in value):
         return f"[{', '.join(map(_brief, value[:8]))}{', ...' * (len(value) > 8)}]"
     if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "biufc":
-        return np.array2string(np.asarray(value), precision=5, threshold=8, separator=", ")
+        return np.array2string(np.asarray(value), 200, precision=5, threshold=8, separator=", ")
     if callable(value):
         return "a function"
     if isinstance(value, np.random.Generator):

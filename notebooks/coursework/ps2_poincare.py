@@ -35,7 +35,7 @@ from gwlib.teaching import attempt, check, check_case, figure
 CLASS_SEED = 0
 rng = np.random.default_rng([CLASS_SEED, 2])
 p = (rng.multinomial(30, [0.2, 0.5, 0.2, 0.1]) + np.array([17, 26, 19, 8])) / 100
-law = gw.Offspring(p)
+law = _law = gw.Offspring(p)  # the tests use the second name
 print(f"p = {p}, m = {law.mean():.2f}")
 
 # %% [markdown]
@@ -64,11 +64,18 @@ def about_one(p):
 
 # %% nbgrader={"grade": true, "grade_id": "test_about_one", "locked": true, "points": 4, "schema_version": 3, "solution": false, "task": false}
 check(about_one, graded=True)
+
+
 ### BEGIN HIDDEN TESTS
-check_case(about_one, [p], Polynomial(p)(Polynomial([1, 1])).coef)
-j = np.arange(51)  # a binomial law has P(1 + y) = (1 + r y)^50
-binomial = special.comb(50, j) * 0.3**j * 0.7 ** (50 - j)
-check_case(about_one, [binomial], special.comb(50, j) * 0.3**j)
+def _hidden(law):
+    p = law.pmf(np.arange(4))
+    check_case(about_one, [p], Polynomial(p)(Polynomial([1, 1])).coef)
+    j = np.arange(51)  # a binomial law has P(1 + y) = (1 + r y)^50
+    binomial = special.comb(50, j) * 0.3**j * 0.7 ** (50 - j)
+    check_case(about_one, [binomial], special.comb(50, j) * 0.3**j)
+
+
+_hidden(_law)
 ### END HIDDEN TESTS
 
 # %% [markdown]
@@ -100,7 +107,7 @@ check_case(about_one, [binomial], special.comb(50, j) * 0.3**j)
 # %% [markdown]
 # **Problem 3** (7 points). Given the array `B`, return $\varphi_0, \dots, \varphi_N$. Do not assume
 # that `B` comes from a finite table: for a Poisson law, say, it would hold the first terms of
-# $e^{my}$. The order $N$ is between 2 and 60.
+# $e^{my}$. The mean is at least 1.05, and the order $N$ is between 2 and 60.
 #
 # *Tolerance:* a relative error of $10^{-8}$.
 
@@ -119,12 +126,18 @@ def taylor_series(B, N):
 
 # %% nbgrader={"grade": true, "grade_id": "test_taylor_series", "locked": true, "points": 7, "schema_version": 3, "solution": false, "task": false}
 check(taylor_series, graded=True)
+
+
 ### BEGIN HIDDEN TESTS
-shifted = Polynomial(p)(Polynomial([1, 1])).coef
-check_case(taylor_series, [shifted, 60], gw.solve_poincare(law, 60).coefficients)
-poisson = 2.0 ** np.arange(13) / special.factorial(np.arange(13))
-expected = gw.solve_poincare(gw.Offspring.poisson(2), 12, "forward").coefficients
-check_case(taylor_series, [poisson, 12], expected)
+def _hidden(law):
+    shifted = Polynomial(law.pmf(np.arange(4)))(Polynomial([1, 1])).coef
+    check_case(taylor_series, [shifted, 60], gw.solve_poincare(law, 60).coefficients)
+    poisson = 2.0 ** np.arange(13) / special.factorial(np.arange(13))
+    expected = gw.solve_poincare(gw.Offspring.poisson(2), 12, "forward").coefficients
+    check_case(taylor_series, [poisson, 12], expected)
+
+
+_hidden(_law)
 ### END HIDDEN TESTS
 
 # %% [markdown]
@@ -146,11 +159,17 @@ def skewness(phi):
 
 # %% nbgrader={"grade": true, "grade_id": "test_skewness", "locked": true, "points": 4, "schema_version": 3, "solution": false, "task": false}
 check(skewness, graded=True)
+
+
 ### BEGIN HIDDEN TESTS
-check_case(skewness, [(-1.0) ** np.arange(6)], 2)  # the exponential distribution
-W = gw.limit(law)
-expected = (W.moment(3) - 3 * W.var() - 1) / W.var() ** 1.5
-check_case(skewness, [gw.solve_poincare(law, 8).coefficients], expected)
+def _hidden(law):
+    check_case(skewness, [(-1.0) ** np.arange(6)], 2)  # the exponential distribution
+    W = gw.limit(law)
+    expected = (W.moment(3) - 3 * W.var() - 1) / W.var() ** 1.5
+    check_case(skewness, [gw.solve_poincare(law, 8).coefficients], expected)
+
+
+_hidden(_law)
 ### END HIDDEN TESTS
 
 # %% [markdown]
@@ -163,7 +182,7 @@ check_case(skewness, [gw.solve_poincare(law, 8).coefficients], expected)
 #
 # **Problem 5** (4 points). Take one step of the diagonal iteration. The array `phi` begins $1, -1$.
 #
-# *Tolerance:* a relative error of $10^{-8}$, plus an absolute one of $10^{-15}$.
+# *Tolerance:* a relative error of $10^{-8}$, plus an absolute one of $10^{-12}$.
 
 
 # %% nbgrader={"grade": false, "grade_id": "diagonal_step", "locked": false, "schema_version": 3, "solution": true, "task": false}
@@ -178,13 +197,19 @@ def diagonal_step(p, phi):
 
 # %% nbgrader={"grade": true, "grade_id": "test_diagonal_step", "locked": true, "points": 4, "schema_version": 3, "solution": false, "task": false}
 check(diagonal_step, graded=True)
+
+
 ### BEGIN HIDDEN TESTS
-guess, m = np.append([1.0, -1], np.zeros(10)), law.mean()
-for _ in range(4):
-    others = (compose(p, guess) - m * guess)[2:]
-    following = np.append([1, -1], others / (m ** np.arange(2, 12) - m))
-    check_case(diagonal_step, [p, guess], following)
-    guess = following
+def _hidden(law):
+    p, guess, m = law.pmf(np.arange(4)), np.append([1.0, -1], np.zeros(10)), law.mean()
+    for _ in range(4):
+        others = (gw.series.compose(p, guess) - m * guess)[2:]
+        following = np.append([1, -1], others / (m ** np.arange(2, 12) - m))
+        check_case(diagonal_step, [p, guess], following)
+        guess = following
+
+
+_hidden(_law)
 ### END HIDDEN TESTS
 
 # %% [markdown]

@@ -34,7 +34,7 @@ from gwlib.teaching import attempt, check, check_case, figure, table
 CLASS_SEED = 0
 rng = np.random.default_rng([CLASS_SEED, 3])
 p = (rng.multinomial(40, [0.2, 0.3, 0.3, 0.2]) + np.array([8, 18, 24, 10])) / 100
-law = gw.Offspring(p)
+law = _law = gw.Offspring(p)  # the tests use the second name
 alpha, q = alpha_of(law), law.extinction_probability()
 phi = gw.solve_poincare(law, 39).coefficients
 print(f"p = {p}, α = {alpha:.3f}, q = {q:.3f}")
@@ -61,9 +61,16 @@ def survivor_moments(phi, q):
 
 # %% nbgrader={"grade": true, "grade_id": "test_survivor_moments", "locked": true, "points": 4, "schema_version": 3, "solution": false, "task": false}
 check(survivor_moments, graded=True)
+
+
 ### BEGIN HIDDEN TESTS
-survivor = gw.limit(law).given_survival()
-check_case(survivor_moments, [phi, q], [survivor.moment(n) for n in range(40)])
+def _hidden(law):
+    phi, q = gw.solve_poincare(law, 39).coefficients, law.extinction_probability()
+    survivor = gw.limit(law).given_survival()
+    check_case(survivor_moments, [phi, q], [survivor.moment(n) for n in range(40)])
+
+
+_hidden(_law)
 ### END HIDDEN TESTS
 
 # %% [markdown]
@@ -84,9 +91,15 @@ def tail_bound(moments, x):
 
 # %% nbgrader={"grade": true, "grade_id": "test_tail_bound", "locked": true, "points": 3, "schema_version": 3, "solution": false, "task": false}
 check(tail_bound, graded=True)
+
+
 ### BEGIN HIDDEN TESTS
-for x, expected in ((10.5, 3_628_800 / 10.5**10), (7, 720 / 7**6), (0.9, 1)):
-    check_case(tail_bound, [special.factorial(np.arange(30)), x], expected)
+def _hidden():
+    for x, expected in ((10.5, 3_628_800 / 10.5**10), (7, 720 / 7**6), (0.9, 1)):
+        check_case(tail_bound, [special.factorial(np.arange(30)), x], expected)
+
+
+_hidden()
 ### END HIDDEN TESTS
 
 # %% [markdown]
@@ -150,14 +163,22 @@ def laguerre_weights(moments, alpha, beta, terms):
 
 # %% nbgrader={"grade": true, "grade_id": "test_laguerre_weights", "locked": true, "points": 6, "schema_version": 3, "solution": false, "task": false}
 check(laguerre_weights, graded=True)
+
+
 ### BEGIN HIDDEN TESTS
-gamma = special.gamma(1.5 + np.arange(8)) / special.gamma(1.5) / 2.0 ** np.arange(8)
-check_case(laguerre_weights, [gamma, 0.5, 1.5, 8], 1.5 / special.gamma(1.5) * 0.25 ** np.arange(8))
-i = np.arange(10)
-mu, M = 2.0**i / (i + 1), special.comb(i[:, None], i[:4])  # a uniform density, far from a gamma
-misfit = (3.0 ** (i + 1) * mu / special.factorial(i) - 3) / M.max(axis=1)
-y = np.linalg.pinv(M[:, 1:] / M.max(axis=1)[:, None]) @ misfit
-check_case(laguerre_weights, [mu, 0.0, 3.0, 4], np.append(3, y * [-1, 1, -1]))
+def _hidden():
+    gamma = special.gamma(1.5 + np.arange(8)) / special.gamma(1.5) / 2.0 ** np.arange(8)
+    check_case(
+        laguerre_weights, [gamma, 0.5, 1.5, 8], 1.5 / special.gamma(1.5) * 0.25 ** np.arange(8)
+    )
+    i = np.arange(10)
+    mu, M = 2.0**i / (i + 1), special.comb(i[:, None], i[:4])  # a uniform density, far from a gamma
+    misfit = (3.0 ** (i + 1) * mu / special.factorial(i) - 3) / M.max(axis=1)
+    y = np.linalg.pinv(M[:, 1:] / M.max(axis=1)[:, None]) @ misfit
+    check_case(laguerre_weights, [mu, 0.0, 3.0, 4], np.append(3, y * [-1, 1, -1]))
+
+
+_hidden()
 ### END HIDDEN TESTS
 
 # %% [markdown]
@@ -203,11 +224,18 @@ def laguerre_cdf(c, alpha, beta, q, x):
 
 # %% nbgrader={"grade": true, "grade_id": "test_laguerre_cdf", "locked": true, "points": 6, "schema_version": 3, "solution": false, "task": false}
 check(laguerre_cdf, graded=True)
+
+
 ### BEGIN HIDDEN TESTS
-weights = 1.5 / special.gamma(0.7) * 0.25 ** np.arange(25)  # a gamma density with rate 2
-for x in (0.0, 0.05, 1.0, 6.0):
-    expected = q + (1 - q) * special.gammainc(0.7, 2 * x)
-    check_case(laguerre_cdf, [weights, -0.3, 1.5, q, x], expected)
+def _hidden(law):
+    q = law.extinction_probability()
+    weights = 1.5 / special.gamma(0.7) * 0.25 ** np.arange(25)  # a gamma density with rate 2
+    for x in (0.0, 0.05, 1.0, 6.0):
+        expected = q + (1 - q) * special.gammainc(0.7, 2 * x)
+        check_case(laguerre_cdf, [weights, -0.3, 1.5, q, x], expected)
+
+
+_hidden(_law)
 ### END HIDDEN TESTS
 
 # %% [markdown]

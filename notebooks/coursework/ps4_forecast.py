@@ -37,7 +37,7 @@ rng = np.random.default_rng([CLASS_SEED, 4])
 counts = np.zeros(120, dtype=int)
 while not 1.31 < counts.mean() < 1.37:  # every class gets a problem of about the same size
     counts[:] = rng.binomial(1, 0.7, 120) + rng.poisson(0.64, 120)
-law = gw.Offspring.from_counts(counts)
+law = _law = gw.Offspring.from_counts(counts)  # the tests use the second name
 table(
     ["females left", *map(str, range(counts.max() + 1))], [["mothers", *np.bincount(counts)]], "d"
 )
@@ -61,8 +61,15 @@ def growth_estimate(counts):
 
 # %% nbgrader={"grade": true, "grade_id": "test_growth_estimate", "locked": true, "points": 3, "schema_version": 3, "solution": false, "task": false}
 check(growth_estimate, graded=True)
+
+
 ### BEGIN HIDDEN TESTS
-check_case(growth_estimate, [counts], [law.mean(), np.sqrt(law.var() / 119)])
+def _hidden(law):
+    counts = np.repeat(np.arange(20), np.round(120 * law.pmf(np.arange(20))).astype(int))
+    check_case(growth_estimate, [counts], [law.mean(), np.sqrt(law.var() / 119)])
+
+
+_hidden(_law)
 ### END HIDDEN TESTS
 
 # %% [markdown]
@@ -117,11 +124,17 @@ def pooled_chance(laws, k, K, n):
 
 # %% nbgrader={"grade": true, "grade_id": "test_pooled_chance", "locked": true, "points": 6, "schema_version": 3, "solution": false, "task": false}
 check(pooled_chance, graded=True)
+
+
 ### BEGIN HIDDEN TESTS
-expected = 1 - gw.limit(law, founders=4).cdf(150 / law.mean() ** 12)
-check_case(pooled_chance, [[law], 4, 150, 12], expected)
-still = gw.Offspring([0.25, 0.5, 0.25])  # m = 1 exactly
-check_case(pooled_chance, [[law, still, law, still], 4, 150, 12], expected / 2)
+def _hidden(law):
+    expected = 1 - gw.limit(law, founders=4).cdf(150 / law.mean() ** 12)
+    check_case(pooled_chance, [[law], 4, 150, 12], expected)
+    still = gw.Offspring([0.25, 0.5, 0.25])  # m = 1 exactly
+    check_case(pooled_chance, [[law, still, law, still], 4, 150, 12], expected / 2)
+
+
+_hidden(_law)
 ### END HIDDEN TESTS
 
 # %% [markdown]
@@ -182,13 +195,20 @@ def census_rank(law, k, n, count):
 
 # %% nbgrader={"grade": true, "grade_id": "test_census_rank", "locked": true, "points": 4, "schema_version": 3, "solution": false, "task": false}
 check(census_rank, graded=True)
+
+
 ### BEGIN HIDDEN TESTS
-check_case(census_rank, [law, 2, 11, 30], 1 - gw.limit(law, founders=2).sf(30 / law.mean() ** 11))
+def _hidden(law):
+    expected = 1 - gw.limit(law, founders=2).sf(30 / law.mean() ** 11)
+    check_case(census_rank, [law, 2, 11, 30], expected)
+
+
+_hidden(_law)
 ### END HIDDEN TESTS
 
 # %% [markdown]
 # **Problem 6** (6 points). Given that $Z_t = z$, find the central 90% interval for $Z_n$ at a later
-# time $n$, given survival. Use the limit law again, and treat `law` as known.
+# time $n$, given survival. Use the limit law again, and treat `law` as known. Do not round.
 #
 # *Tolerance:* a relative error of $10^{-4}$.
 
@@ -203,10 +223,16 @@ def updated_interval(law, z, t, n):
 
 # %% nbgrader={"grade": true, "grade_id": "test_updated_interval", "locked": true, "points": 6, "schema_version": 3, "solution": false, "task": false}
 check(updated_interval, graded=True)
+
+
 ### BEGIN HIDDEN TESTS
-for z in (2, census):
-    expected = gw.limit(law, z).given_survival().ppf([0.05, 0.95]) * law.mean() ** 9
-    check_case(updated_interval, [law, z, 6, 15], expected)
+def _hidden(law):
+    for z in (2, 15):
+        expected = gw.limit(law, z).given_survival().ppf([0.05, 0.95]) * law.mean() ** 9
+        check_case(updated_interval, [law, z, 6, 15], expected)
+
+
+_hidden(_law)
 ### END HIDDEN TESTS
 
 # %% [markdown]

@@ -18,7 +18,8 @@ from .question import NO_POWER, NOT_CONDITIONED, ROOT_AT_ONE, Question
 
 _ROBIN, _CRANE = examples.black_robin, examples.whooping_crane
 _SHRINKING = Offspring([0.5, 0.2, 0.3])
-_SLOW = np.array([0.25, 0.45, 0.3])  # m = 1.05, the least that set 1 allows
+_SLOW = np.array([0.25, 0.45, 0.3])  # m = 1.05, the least that sets 1 and 2 allow
+_SOLVERS = ["gwlib.poincare.solve", "gwlib.poincare.scaled_moments", "gwlib.transform"]
 _NO_FACTORIAL = "A factorial is lost: E[Wⁿ] = (−1)ⁿ n! φ_n."
 _NOT_K_TIMES = "W(k) is a sum of k independent copies of W, not k times one."
 _NO_SIGN = "A sign is lost: E[Wⁿ] = (−1)ⁿ n! φ_n, and every moment is positive."
@@ -114,7 +115,10 @@ _RAW = np.abs(_phi(ALIVE, 9)) * _factorials(range(10))
 QUESTIONS = {
     "alive_but_doomed": Question(
         lambda p, n: (q_of(p) - _dead_by(p, n)) / (1 - _dead_by(p, n)),
-        [(SPLIT, 2), (MIXED, 5), (SPLIT, 0), (_SLOW, 30), (np.array([0, 0.4, 0.6]), 2)],
+        [
+            (np.array(p), n)
+            for p, n in ((SPLIT, 2), (MIXED, 5), (SPLIT, 0), (_SLOW, 30), ([0, 0.4, 0.6], 2))
+        ],
         {
             ROOT_AT_ONE: lambda p, n: 1,
             "That is the chance of being both alive and doomed. Condition on being alive.": (
@@ -145,6 +149,7 @@ QUESTIONS = {
             for sizes, p, keep in (
                 (np.full(40_000, 4), SPLIT, 1.0),
                 (np.full(40_000, 4), MIXED, 0.6),
+                (np.full(40_000, 1), MIXED, 0.15),  # too few for a normal approximation
                 (np.array([0, 0]), SPLIT, 0.5),
                 (np.array([0, 1, 10**9]), SPLIT, 0.5),
             )
@@ -160,7 +165,7 @@ QUESTIONS = {
                 lambda sizes, p, keep, rng: _births(rng.binomial(sizes, keep), p, rng)
             ),
         },
-        rtol=0.07,  # seven standard errors of the difference between two right answers
+        rtol=0.07,  # four standard errors, or more, of the difference between two right answers
         random=True,
     ),
     "head_starts": Question(
@@ -190,6 +195,7 @@ QUESTIONS = {
         [
             (_shifted(SPLIT, 1), 4),
             (_shifted(MIXED, 1), 60),
+            (_shifted(_SLOW, 1), 60),
             (1.5 ** np.arange(9) / _factorials(range(9)), 8),
         ],
         {
@@ -232,7 +238,7 @@ QUESTIONS = {
             ),
         },
         rtol=1e-8,
-        atol=1e-15,
+        atol=1e-12,
     ),
     "survivor_moments": Question(
         lambda phi, q: _given_survival(np.abs(phi) * _factorials(phi), q),
@@ -373,7 +379,7 @@ QUESTIONS = {
 # Sets 1 and 3 allow no gwlib in an answer, and set 2 none of its solvers.
 for names, modules in {
     "alive_but_doomed doomed_law next_generation head_starts": ["gwlib."],
-    "about_one taylor_series skewness diagonal_step": ["gwlib.poincare.solve", "gwlib.transform"],
+    "about_one taylor_series skewness diagonal_step": _SOLVERS,
     "survivor_moments tail_bound laguerre_weights laguerre_cdf": ["gwlib."],
 }.items():
     QUESTIONS |= {name: replace(QUESTIONS[name], forbidden=modules) for name in names.split()}

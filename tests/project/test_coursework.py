@@ -1,7 +1,9 @@
 """The problem sets' sources. The round trip through nbgrader is in tests/grading."""
 
+import builtins
 import math
 import re
+import symtable
 
 import pytest
 
@@ -33,6 +35,17 @@ def test_each_problem_states_its_tolerance_and_hidden_tests_use_no_other(source)
             else:
                 assert list(map(int, re.findall(r"10\^\{(-\d+)", stated))) == powers
             assert f"check_case({match[1]}" in test.source and "assert" not in test.source
+
+
+def test_hidden_tests_neither_set_nor_trust_a_name_that_a_student_might_use(source):
+    for cell in seeded(source, 0).cells:
+        if not (hidden := cell.source.partition("### BEGIN HIDDEN TESTS")[2]):
+            continue
+        module = symtable.symtable(hidden, "hidden", "exec")
+        assert set(module.get_identifiers()) <= {"_hidden", "_law"}
+        answer = cell.metadata["nbgrader"]["grade_id"].removeprefix("test_")
+        given = {answer, "check_case", "CLASS_SEED", "np", "gw", "special", "Polynomial"}
+        assert set(module.get_children()[0].get_globals()) <= given | set(dir(builtins))
 
 
 def test_other_seeds_give_other_numbers_and_the_solutions_still_pass(source, capsys):

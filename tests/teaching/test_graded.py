@@ -45,6 +45,30 @@ def test_the_visible_check_agrees_with_a_hidden_one(capsys, root, words):
     assert sys.getprofile() is None
 
 
+@pytest.mark.parametrize(
+    ("steps", "words"), [(100, "Not yet"), (300, "is off by"), (1000, "Correct")]
+)
+def test_too_few_iterations_for_any_class_law_show_in_the_visible_check(capsys, steps, words):
+    def taylor_series(B, N):
+        y = np.append([0.0, -1], np.zeros(N - 1))
+        for _ in range(steps):
+            y[2:] = compose(B, y)[2:] / B[1] ** np.arange(2, N + 1)
+        return np.append(1, y[1:])
+
+    check(taylor_series)
+    assert words in capsys.readouterr().out
+
+
+def test_a_normal_approximation_is_no_simulator(capsys):
+    def next_generation(sizes, p, keep, rng):
+        m, square = (np.arange(len(p)) ** k @ p for k in (1, 2))
+        variance = keep**2 * (square - m**2) + keep * (1 - keep) * m
+        return rng.normal(sizes * keep * m, np.sqrt(sizes * variance)).round().clip(0)
+
+    check(next_generation)
+    assert "Not yet" in capsys.readouterr().out
+
+
 def test_a_hidden_failure_is_a_sentence_with_the_input(capsys):
     check_case(doomed(lambda p: 1 / 0), [np.array([0.25, 0.75])], [1, 0])
     assert capsys.readouterr().err == (
