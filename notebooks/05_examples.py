@@ -351,7 +351,7 @@ rows = [
     [name, *(gammas[name, k].error for k in (5, 10, 20)), fits[name].error] for name in ("P₁", "P₃")
 ]
 table(
-    ["error", "gamma, 5 moments", "10 moments", "20 moments", "Laguerre"], rows, "s .3f .3f .3f .5f"
+    ["error", "gamma, 5 moments", "10 moments", "20 moments", "Laguerre"], rows, "s .3f .3f .3f .4f"
 )
 
 # %% [markdown]
