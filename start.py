@@ -4,7 +4,8 @@
     python start.py test      runs the tests; further arguments go to pytest
     python start.py uv ...    runs any other uv command
 
-It installs into the folders .uv and .venv beside this file. Delete them to undo it.
+It installs into the folders .uv and .venv beside this file. Delete them to undo it. In your home
+folder, uv also keeps its downloads, and another Python if yours will not do.
 """
 
 from __future__ import annotations  # an old Python will do, since uv fetches a newer one

@@ -19,6 +19,18 @@ INTRODUCTION = """\
 This page lists all that is public. Any other name may change. The examples assume
 `import gwlib as gw`, and the names of the module that they belong to. Pickles pass laws and results
 between processes, and are no storage format.
+
+| To get | Use |
+| --- | --- |
+| An offspring law | `gw.Offspring`, `gw.read_offspring` |
+| A model with stages, days or rates | `gw.MultiType`, `gw.Renewal`, `gw.Reactions` |
+| The head start W, and its time shift | `gw.limit`, `gw.time_shift` |
+| The size at some time | `gw.predict` |
+| The time to some size | `gw.hitting_time`, or `gw.establishment_time` if it is large |
+| The sampling error of a law from counts | `gw.bootstrap` |
+| The paper's method | `gw.solve_poincare`, `gw.laguerre_fit` |
+| Copies from Ct values | `gw.pcr.calibrate` |
+| Figures and sliders | `import gwlib.teaching`, which needs `pip install ".[notebooks]"` |
 """
 MODULES = {
     "The main functions": ["gwlib"],
@@ -89,6 +101,8 @@ def _members(kind: type, listed: list[type]) -> Iterator[str]:
             continue
         if isinstance(raw, property | cached_property):
             head = name
+        elif isinstance(raw, classmethod | staticmethod):
+            head = _call(f"{kind.__name__}.{name}", getattr(kind, name))
         elif inspect.isroutine(raw):
             head = _call(name, getattr(kind, name))
         else:
@@ -102,7 +116,12 @@ def _entry(name: str, thing: Any, listed: list[type]) -> Iterator[str]:
     if thing not in listed and not (inspect.isclass(thing) and issubclass(thing, Warning)):
         yield f"```text\n{_call(name.rpartition('.')[2], thing)}\n```"
     yield from _markdown(inspect.getdoc(thing) or "")
-    if inspect.isclass(thing) and (members := list(_members(thing, listed))):
+    if not inspect.isclass(thing):
+        return
+    for base in thing.__mro__[1:]:
+        if base in listed:
+            yield f"It also has all that a `{base.__name__}` has."
+    if members := list(_members(thing, listed)):
         yield "**Methods and properties**"
         yield "\n".join(members)
 

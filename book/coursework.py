@@ -24,6 +24,7 @@ if not __package__:  # run as a script
 from book import reader  # noqa: E402
 
 SOURCES = sorted((ROOT / "notebooks/coursework").glob("*.ipynb"))
+TOP_FILES = ("start.py", "pyproject.toml", "environment.yml", "LICENSE")  # for the bundle
 SEED_LINE = re.compile(r"^CLASS_SEED = \d+", re.MULTILINE)
 CONFIG = """\
 import os
@@ -42,8 +43,9 @@ With Python installed, open a terminal in this folder and run:
 
     python start.py
 
-If there is no `python`, try `python3`. The first run needs the internet. It opens the book, and
-your problem sets are in `notebooks/coursework`. Hand in each notebook under the name that it has.
+If there is no `python`, try `python3`, or `py` on Windows. The first run needs the internet. It
+opens the book, and Ctrl-C in the terminal stops it. Your problem sets are in
+`notebooks/coursework`. Hand in each notebook under the name that it has.
 """
 
 
@@ -111,7 +113,7 @@ def release(folder: Path, seed: int = 0) -> list[Path]:
 def bundle(archive: Path, copies: list[Path]) -> None:
     """Zip the chapters, the student copies, and what it takes to run them."""
     library = (p for p in (ROOT / "gwlib").rglob("*") if p.is_file() and p.suffix != ".pyc")
-    tools = [*sorted(library), *(ROOT / name for name in ("start.py", "pyproject.toml", "LICENSE"))]
+    tools = [*sorted(library), *(ROOT / name for name in TOP_FILES)]
     places = reader.files(copies) | {path.relative_to(ROOT).as_posix(): path for path in tools}
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as zipped:
         zipped.writestr("head-start/README.md", FOR_STUDENTS)

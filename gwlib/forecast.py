@@ -72,6 +72,9 @@ def _mean_log(W: Distribution) -> float:
 def prediction_interval(W: Distribution, generation: ArrayLike, level: float = 0.9) -> Any:
     """A central interval for the size Z_n, given survival: mⁿ times the quantiles of W.
 
+    Like W itself, it takes the law as known. For a law made from counts, `predict` adds the
+    sampling error, and its interval can be several times as wide.
+
     Parameters
     ----------
     W : Distribution
@@ -112,7 +115,8 @@ def prediction_interval(W: Distribution, generation: ArrayLike, level: float = 0
 def exceedance_probability(W: Distribution, threshold: ArrayLike, generation: ArrayLike) -> Any:
     """P(Z_n ≥ K) given survival, approximated by P(W > K / mⁿ | W > 0). Arrays broadcast.
 
-    Multiply by `1 - W.atom` to count the populations that die out as well.
+    Multiply by `1 - W.atom` to count the populations that die out as well. It takes the law as
+    known: for one made from counts, `predict` adds the sampling error.
 
     Warns
     -----

@@ -215,10 +215,10 @@ def transform_of(law: Offspring | Model, founders: Any = 1) -> Transform:
 def laplace_transform(law: Offspring | Model, s: ArrayLike, founders: Any = 1) -> Any:
     """φ(s) = E[exp(−sW)], atom included, at real or complex s with Re s ≥ 0.
 
+    For the law in the example W is exponential, so φ(s) = 1 / (1 + s).
+
     Examples
     --------
-    For this law W is exponential, so φ(s) = 1 / (1 + s).
-
     >>> import gwlib as gw
     >>> laplace_transform(gw.Offspring.linear_fractional(b=0.3, c=0.7), [0, 1, 99]).round(10)
     array([1.  , 0.5 , 0.01])

@@ -62,8 +62,8 @@ class Distribution(Frozen, Quantiles):
 
     Attributes
     ----------
-    law : Offspring
-        The offspring law.
+    law : Offspring, MultiType, Renewal or Reactions
+        The offspring law or the model.
     atom : float
         P(W = 0). It is counted in `cdf` and left out of `pdf`.
     """

@@ -23,8 +23,8 @@ class Limit(Distribution):
 
     Attributes
     ----------
-    founders : Offspring
-        The law of the number of founders.
+    founders : Offspring or dict
+        The law of the number of founders, or for a model their numbers by type.
     """
 
     founders: Any
@@ -154,7 +154,7 @@ def _report(inverse: Inverse, target: float) -> None:
     if inverse.error > target:
         checks.warn(
             f"The CDF of W given survival is accurate only to about {inverse.error:.0e}, short of "
-            f"{target:.0e}: W has detail too fine to resolve. W.error holds the estimate."
+            f"{target:.0e}: W has detail too fine to resolve. See W.given_survival().error."
         )
     elif inverse.density_error > DENSITY_TARGET:
         checks.warn(

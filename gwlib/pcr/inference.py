@@ -87,8 +87,8 @@ def log_likelihood(
 
     Returns
     -------
-    float or ndarray, shaped like `copies`
-        It is finite however unlikely a Ct is, unless the mean is 0.
+    float or ndarray
+        Shaped like `copies`. It is finite however unlikely a Ct is, unless the mean is 0.
 
     Examples
     --------

@@ -154,8 +154,9 @@ def panels(columns: int, rows: int, height: float) -> tuple[Figure, Any]:
 def figure(alt: str, columns: int = 1, rows: int = 1, height: float = 3.2) -> Iterator[Any]:
     """Axes to draw on inside a `with` block. The figure is shown when the block ends.
 
-    Labelled curves get a legend, and those of the book's methods get their usual `COLORS`.
-    For one legend below all the panels, call `axes[0].figure.legend()`.
+    Labelled curves get a legend, and those of the book's methods get their usual colours,
+    which `gwlib.teaching.COLORS` holds. For one legend below all the panels, call
+    `axes[0].figure.legend()`.
 
     Parameters
     ----------

@@ -170,6 +170,12 @@ def _without_growth(law: Offspring, settings: Settings) -> list[Row]:
         "start. What can still be computed is shown.",
         UserWarning,
     )
+    if law.sample_size and law.mean() < 1:
+        checks.warn(
+            "This mean is too low if the latest individuals have not finished having children. A "
+            "whole list of who infected whom gives less than 1, however fast the outbreak grew.",
+            UserWarning,
+        )
     values = {f"chance of being alive in generation {n}": _alive(law, settings)[-1]}
     if (excess := generating_function(law).excess) < 0:
         values["mean total of all generations, founders included"] = founders / -excess

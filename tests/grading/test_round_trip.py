@@ -183,6 +183,7 @@ def test_the_bundle_runs_by_itself_and_holds_no_solution(course, tmp_path):
     for copy in course.glob("release/*/*.ipynb"):
         assert (folder / "notebooks/coursework" / copy.name).read_bytes() == copy.read_bytes()
     assert len(list(folder.glob("notebooks/*.ipynb"))) == len(CHAPTERS)
+    assert (folder / "environment.yml").is_file(), "Binder builds from it"
     assert not list(folder.rglob("solutions"))
     assert not any(b"BEGIN SOLUTION" in path.read_bytes() for path in folder.rglob("*.*"))
     code = "import gwlib.teaching as t; t.check(type('extinction', (), {})); print(t.__file__)"

@@ -96,6 +96,12 @@ def test_doubt_about_growth_is_the_headline(bench, table):
     assert "cannot tell whether the population grows" in bench._message.value
 
 
+def test_a_growing_outbreaks_whole_list_is_not_passed_off_as_dying(bench):
+    upload(bench, "links.csv", "infector,infectee\nA,B\nA,C\nB,D\nB,E\nC,F\nC,G")
+    assert bench.report.law.mean() < 1
+    assert "however fast the outbreak grew" in bench._message.value
+
+
 def test_a_law_that_shrinks_gets_what_can_be_computed():
     with pytest.warns(UserWarning, match="no head start"):
         report = report_on(gw.Offspring([0.5, 0.5]), "a test", Settings(3, 2, threshold=3))
