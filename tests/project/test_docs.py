@@ -34,7 +34,7 @@ def test_links_and_names_lead_somewhere(page):
         pkgutil.resolve_name("gwlib" + name)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/recipes.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/recipes.md", "docs/models.md"])
 def test_examples_print_what_they_say(page, capsys, monkeypatch):
     code = "\n".join(re.findall(r"```python\n(.*?)```", text(ROOT / page), re.DOTALL))
     monkeypatch.chdir(ROOT)
