@@ -181,7 +181,7 @@ QUESTIONS = {
     ),
     "about_one": Question(
         lambda p: _shifted(p, 1),
-        [(np.array(MIXED),), (np.array(SPLIT),), (stats.binom.pmf(range(51), 50, 0.4),)],
+        [(np.array(MIXED),), (np.array(SPLIT),), (stats.binom.pmf(range(51), 50, 0.1),)],
         {
             "A factorial is lost: B_j is the j-th derivative at 1, divided by j!.": (
                 lambda p: _shifted(p, 1) * _factorials(p)
@@ -216,7 +216,7 @@ QUESTIONS = {
     ),
     "skewness": Question(
         lambda phi: _skewness(np.abs(phi) * _factorials(phi)),
-        [(_phi(MIXED, 5),), (_phi(SPLIT, 3),)],
+        [(_phi(MIXED, 5),), (_phi(_SLOW, 3),)],
         {
             _NO_FACTORIAL: lambda phi: _skewness(np.abs(phi)),
             _NO_SIGN: lambda phi: _skewness(phi * _factorials(phi)),

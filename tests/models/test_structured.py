@@ -145,6 +145,7 @@ def test_a_decline_that_a_heavy_tail_sets_warns_and_the_advice_gives_the_one_see
     assert daily.growth_rate() == pytest.approx(seen, rel=0.01)
 
 
+@pytest.mark.skipif(not hasattr(stats, "Uniform"), reason="needs SciPy 1.15")
 def test_a_newer_scipy_distribution_is_a_delay():
     new, frozen = stats.Uniform(a=2, b=6), stats.uniform(2, 4)
     assert repr(gw.Renewal(LAW, new)) == repr(gw.Renewal(LAW, frozen))
