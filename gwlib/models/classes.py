@@ -35,7 +35,8 @@ class Classes:
                 values, left, right = linalg.eig(A[np.ix_(members, members)], left=True)
                 top = values.real.argmax()
                 self.growth[members] = values[top].real
-                first = members[np.abs(left[:, top] * right[:, top]).argmax()]
+                share = np.abs(left[:, top] * right[:, top])
+                first = members[(share >= 0.999 * share.max()).argmax()]  # rounding breaks no tie
             self.hubs.append(int(first))  # the type that most lines of descent pass through
         self.rounding = 32 * EPSILON * float(np.abs(np.diag(A)).max() + np.abs(self.growth).max())
         self.growth[np.abs(self.growth) < self.rounding] = 0

@@ -183,3 +183,12 @@ def test_a_model_keeps_its_own_copy_and_a_short_repr():
     assert model.growth_rate() == pytest.approx(math.log(2))
     assert model.extinction_probability({0: 1}) == pytest.approx(LAW.extinction_probability())
     assert len(repr(model)) < 1500
+
+
+@pytest.mark.parametrize("stages", [2, 3, 5])
+@pytest.mark.parametrize("seeds", [7.0, 11.0, 30.0, 101.3])
+def test_a_life_cycle_is_named_by_its_first_stage_on_any_processor(stages, seeds):
+    cycle = np.diag(np.linspace(0.9, 0.6, stages - 1), -1)
+    cycle[0, -1] = seeds
+    with pytest.raises(ValueError, match=f"the type '0' has .* every {stages} steps"):
+        gw.limit(matrix(cycle), {0: 1})
