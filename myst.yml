@@ -57,4 +57,4 @@ site:
   options:
     logo: book/theme/icon.svg
     logo_text: The random head start
-    favicon: book/theme/icon.svg
+    favicon: book/theme/favicon.ico # MyST serves this file as an ICO, whatever it is
