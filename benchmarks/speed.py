@@ -92,8 +92,9 @@ def targets() -> None:
     header("Work", "Time", "Measured", "Target", "Met")
 
     def faster(name: str, duration: float, target: int) -> None:
-        met = "yes" if B / duration >= target else "**no**"
-        row(name, ms(duration), f"B / {B / duration:.0f}", f"B / {target}", met)
+        ratio = B / duration
+        met = "yes" if ratio >= target else "**no**"
+        row(name, ms(duration), f"B / {ratio:.{int(ratio < 10)}f}", f"B / {target}", met)
 
     def at_most(name: str, duration: float, value: float, unit: str, target: int) -> None:
         met = "yes" if value <= target else "**no**"
@@ -292,13 +293,14 @@ def reading() -> None:
 def book() -> None:
     header("Chapter", "Run, with a new kernel", "Median redraw of each slider")
     for chapter in CHAPTERS:
-        client = NotebookClient(jupytext.read(chapter), kernel_name="python3")
+        beside_its_data = {"metadata": {"path": chapter.parent}}
+        client = NotebookClient(jupytext.read(chapter), resources=beside_its_data)
         run, medians = _once(client.execute), []
         for explorer in explorers(chapter):
             for name, slider in explorer.sliders.items():
                 moves = (explorer.start | {name: value} for value in slider.values)
                 medians.append(statistics.median(_once(partial(explorer.frame, m)) for m in moves))
-        row(chapter.stem, f"{run:.0f} s", ", ".join(f"{1000 * t:.0f}" for t in medians) + " ms")
+        row(f"`{chapter.stem}`", f"{run:.0f} s", ", ".join(f"{1000 * t:.0f}" for t in medians) + " ms")
 
 
 def main() -> None:

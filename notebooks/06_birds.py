@@ -282,10 +282,13 @@ table(
 
 # %% tags=["fold"]
 # Code for the slider
+limits = {name: gw.limit(law) for name, law in birds.items()}
+
+
 def draw_threshold(axes, K):
-    for ax, name, end, top in zip(axes, birds, (320, 30), (0.02, 0.35), strict=True):
+    for ax, name, end, top in zip(axes, birds, (280, 25), (0.02, 0.35), strict=True):
         t = np.linspace(0, end, 400)
-        tau = gw.establishment_time(fits[name], K)
+        tau = gw.establishment_time(limits[name], K)
         ax.fill_between(t, tau.pdf(t), color=COLORS[name], alpha=0.7)
         ax.set(
             title=f"{name}: median {tau.median():.1f} years",
@@ -302,9 +305,9 @@ explore(
     columns=2,
     K=Slider(
         "Threshold, in birds",
-        [10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000],
+        [10, 20, 50, 100, 200, 500, 1000],
         start=100,
-        still=[100, 10000],
+        still=[100, 1000],
     ),
 )
 
