@@ -7,11 +7,10 @@ dependencies:
   - numpy>=1.26
   - scipy>=1.14
   - openpyxl>=3.1
-  - python-calamine>=0.11
   - matplotlib>=3.8
   - ipywidgets>=8.1
   - jupyterlab>=4.2
   - jupytext>=1.16.4
   - pip
   - pip:
-      - -e .
+      - -e . # and with it python-calamine, whose conda builds may be too old

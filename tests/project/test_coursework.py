@@ -45,7 +45,8 @@ def test_hidden_tests_neither_set_nor_trust_a_name_that_a_student_might_use(sour
         assert set(module.get_identifiers()) <= {"_hidden", "_law"}
         answer = cell.metadata["nbgrader"]["grade_id"].removeprefix("test_")
         given = {answer, "check_case", "CLASS_SEED", "np", "gw", "special", "Polynomial"}
-        assert set(module.get_children()[0].get_globals()) <= given | set(dir(builtins))
+        read = module.lookup("_hidden").get_namespace().get_globals()
+        assert set(read) <= given | set(dir(builtins))
 
 
 def test_other_seeds_give_other_numbers_and_the_solutions_still_pass(source, capsys):

@@ -13,7 +13,7 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["
 def test_conda_installs_what_pip_does():
     *packages, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     wanted = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["notebooks"]
-    wanted = [requirement.partition(";")[0] for requirement in wanted]  # conda has no markers
+    wanted = [line for line in wanted if "calamine" not in line]  # which pip brings
     assert packages == ["python=3.13", *wanted]  # repo2docker cannot read a range
     assert pip == {"pip": ["-e ."]}
 
