@@ -279,8 +279,9 @@ defaults = {name: gw.laguerre_fit(law) for name, law in laws.items()}
 
 # %% tags=["fold"]
 # Code for the table
+floor = 1e-5  # below this, an error's first digit depends on the processor's rounding
 rows = [
-    [name, betas[name], fits[name].error, defaults[name].beta, defaults[name].error]
+    [name, betas[name], fits[name].error, defaults[name].beta, max(defaults[name].error, floor)]
     for name in laws
 ]
 table(["law", "simulated β", "error", "β from the moments", "error"], rows, "s .2f .0e .2f .0e")
