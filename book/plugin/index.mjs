@@ -10,9 +10,10 @@ const root = fileURLToPath(new URL("../..", import.meta.url));
 
 function prepare() {
   // BOOK_PYTHON names a Python that has the dependency group `book`, for those who do not use uv.
+  // `uv run` sets UV to its own path, which start.py does not put on the PATH.
   const [command, ...start] = process.env.BOOK_PYTHON
     ? [process.env.BOOK_PYTHON]
-    : ["uv", "run", "--group", "book", "python"];
+    : [process.env.UV ?? "uv", "run", "--group", "book", "python"];
   const { status, error } = spawnSync(command, [...start, "-m", "book.prepare"], {
     cwd: root,
     stdio: "inherit",
