@@ -300,7 +300,8 @@ def book() -> None:
             for name, slider in explorer.sliders.items():
                 moves = (explorer.start | {name: value} for value in slider.values)
                 medians.append(statistics.median(_once(partial(explorer.frame, m)) for m in moves))
-        row(f"`{chapter.stem}`", f"{run:.0f} s", ", ".join(f"{1000 * t:.0f}" for t in medians) + " ms")
+        redraws = ", ".join(f"{1000 * t:.0f}" for t in medians)
+        row(f"`{chapter.stem}`", f"{run:.0f} s", f"{redraws} ms")
 
 
 def main() -> None:
